@@ -1,0 +1,1 @@
+"""Jobs that the stock ``oq`` program runs, installed for ``oq-japan demo``."""

@@ -1,0 +1,225 @@
+"""
+Every change that the plugin makes to the running engine.
+
+Each wrapper acts on our models and IMTs alone and hands all else to the
+engine's own function. If one cannot be fitted, the new IMTs are refused with
+the reason and the standard ones are unaffected.
+
+The engine is imported inside the functions, because importing it loads the
+models, which import this module.
+"""
+
+import copy
+import functools
+import inspect
+import sys
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from oq_japan_gmpe import _loader
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.quantities import DURATIONS, STANDARD_DAMPING, UNITS, family_of, parse_quantity
+
+NEW_FAMILIES = ("SV", *DURATIONS, "LPGA", "LPGV", "LPGD")
+
+#: Why the new IMTs cannot be used with this engine; empty if they can
+_mismatches: list[str] = []
+
+
+def register_entry_points(entry_points: Iterable[Any]) -> None:
+    """Import each model. One that is broken, or whose name is taken, costs a warning."""
+    from openquake.hazardlib.gsim.base import GroundShakingIntensityModel, registry
+
+    built_in = dict(registry)
+    for entry in entry_points:
+        problem = ""
+        try:
+            # A module that is half-way through its import registers its classes by itself.
+            if _is_importing(entry.module):
+                if entry.name in built_in:
+                    problem = f"importing it first replaces the engine's {entry.name}"
+            else:
+                model = entry.load()
+                if not (inspect.isclass(model) and issubclass(model, GroundShakingIntensityModel)):
+                    raise TypeError("not a GMPE class")
+                registry[entry.name] = model
+        except (Exception, SystemExit) as error:  # the engine exits on a malformed class
+            problem = f"not loaded: {type(error).__name__}: {error}"
+        replaced = [name for name, model in built_in.items() if registry[name] is not model]
+        if replaced:
+            registry.update(built_in)
+            problem = problem or f"the engine already has {', '.join(replaced)} and keeps it"
+        if problem:
+            message = f"{entry.group} entry point {entry.name} = {entry.value}: {problem}"
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
+
+
+def _is_importing(module_name: str) -> bool:
+    spec = getattr(sys.modules.get(module_name), "__spec__", None)
+    return getattr(spec, "_initializing", False)
+
+
+def name_instance(model: Any, options: dict[str, Any]) -> None:
+    """
+    Put the options in a model's text. The engine compares models by their text,
+    and 3.23 leaves the options out unless the model came from a job file.
+    """
+    import toml
+
+    model._toml = toml.dumps({type(model).__name__: options}).strip()
+
+
+def is_new(imt: object) -> bool:
+    """Whether the IMT is one that the plugin adds."""
+    return family_of(imt) in NEW_FAMILIES
+
+
+def make_imt(text: str) -> Any:
+    """One of the new IMTs. Only SV has a period, so the engine never takes α for one."""
+    from openquake.hazardlib.imt import IMT
+
+    return IMT(*_imt_fields(text))
+
+
+def _imt_fields(text: str) -> tuple[str, float]:
+    quantity = parse_quantity(text)
+    if quantity.damping != STANDARD_DAMPING:
+        raise InputError(f"{text}: the engine's spectra have 5% damping")
+    return str(quantity), quantity.parameter if quantity.family == "SV" else 0.0
+
+
+def require_support(imt: object) -> None:
+    """Refuse a new IMT if this engine could not be extended."""
+    if _mismatches and is_new(imt):
+        from openquake.baselib import __version__
+
+        raise InputError(
+            f"{imt} is unavailable: the internals of OpenQuake {__version__} do not match what "
+            f"oq-japan-gmpe needs to add IMTs ({_mismatches[0]}). PGA, PGV, PGD and SA still work."
+        )
+
+
+def _check_imts(model: Any, imts: list[Any]) -> None:
+    """
+    Fail before any work if a model lacks an IMT. Left alone, the engine's models
+    would answer SV(T) with values from their SA tables.
+    """
+    from oq_japan_gmpe.gsim._relation import Relation
+
+    if isinstance(model, Relation):
+        model.coefficients[tuple(imts)]
+        return
+    # AvgGMPE declares no IMTs, but builds a ContextMaker for its members, which lands here.
+    offered = sorted(family.__name__ for family in model.DEFINED_FOR_INTENSITY_MEASURE_TYPES)
+    for imt in filter(is_new, imts):
+        if offered and family_of(imt) not in offered:
+            raise InputError(
+                f"{type(model).__name__} cannot predict {imt}: it offers {', '.join(offered)}"
+            )
+
+
+def _parse_imt(original: Callable[..., Any], string: str) -> Any:
+    return _imt_fields(string) if is_new(string) else original(string)
+
+
+def _refuse_imt(original: Callable[..., Any], imt: str, *args: Any, **kwargs: Any) -> Any:
+    require_support(imt)
+    return original(imt, *args, **kwargs)
+
+
+def _convert_to_geometric_mean(original: Callable[..., Any], component: Any, imt: Any) -> Any:
+    # Left alone, 3.23 converts a duration as if it were SA, and later engines skip SV.
+    from openquake.hazardlib.imt import SA
+
+    if not is_new(imt):
+        return original(component, imt)
+    return original(component, SA(imt.period)) if imt.period else (1, 0, 1)
+
+
+def _init_context_maker(
+    original: Callable[..., Any], maker: Any, *args: Any, **kwargs: Any
+) -> None:
+    original(maker, *args, **kwargs)
+    new_imts = [imt for imt in maker.imts if is_new(imt)]
+    if new_imts:
+        for model in maker.gsims:
+            _check_imts(model, new_imts)
+
+
+def _check_job(original: Callable[..., Any], job: Any, gsims: Any) -> Any:
+    from openquake.hazardlib.imt import from_string
+
+    # A risk job may also list secondary perils, which no ground-motion model is asked for.
+    imts = [from_string(imt) for imt in job.imtls if family_of(imt) in UNITS]
+    for model in gsims:
+        _check_imts(model, imts)
+    if any(map(is_new, imts)):
+        # The engine's check cannot match SV(1.0) with SV, so it sees only its own IMTs.
+        job = copy.copy(job)
+        for name in ("hazard_imtls", "risk_imtls"):
+            levels = getattr(job, name)
+            vars(job)[name] = {imt: levels[imt] for imt in levels if not is_new(imt)}
+    return original(job, gsims)
+
+
+def _uniform_hazard_imts(original: Callable[..., Any], job: Any) -> list[Any]:
+    # SV has a period, but must not become a point of an acceleration spectrum.
+    return [imt for imt in original(job) if not is_new(imt)]
+
+
+def _wrap(module: str, path: str, wrapper: Callable[..., Any], *leading_arguments: str) -> None:
+    """Route calls of an engine function through the wrapper, if it is as we expect."""
+    *owners, name = path.split(".")
+    try:
+        owner = functools.reduce(getattr, owners, sys.modules[module])
+        original = getattr(owner, name)
+        arguments = tuple(inspect.signature(original).parameters)
+    except (KeyError, AttributeError, TypeError):
+        _note_mismatch(f"{module}.{path} is missing")
+        return
+    if arguments[: len(leading_arguments)] != leading_arguments:
+        _note_mismatch(f"{module}.{path} takes other arguments")
+        return
+
+    @functools.wraps(original)
+    def wrapped(*args: Any, **kwargs: Any) -> Any:
+        return wrapper(original, *args, **kwargs)
+
+    setattr(owner, name, wrapped)
+
+
+def _note_mismatch(reason: str) -> None:
+    _mismatches.append(reason)
+    if len(_mismatches) == 1:
+        _wrap("openquake.hazardlib.imt", "from_string", _refuse_imt)
+
+
+@functools.cache
+def extend() -> None:
+    """Teach the engine the new IMTs, once."""
+    from openquake.hazardlib import imt as engine_imts
+
+    from oq_japan_gmpe import imt as new_imts
+
+    for family in NEW_FAMILIES:
+        if hasattr(engine_imts, family):
+            _note_mismatch(f"the engine has its own {family}")
+        else:
+            setattr(engine_imts, family, getattr(new_imts, family))
+    _wrap("openquake.hazardlib.imt", "imt2tup", _parse_imt, "string")
+    _wrap("openquake.hazardlib.const", "IMC.apply_conversion", _convert_to_geometric_mean, "imc")
+    _wrap("openquake.hazardlib.contexts", "ContextMaker.__init__", _init_context_maker, "self")
+    try:
+        parsed = [engine_imts.from_string(text) for text in ("SV(1)", "TA(0.5)")]
+        found = [(str(imt), imt.period) for imt in parsed]
+    except Exception:
+        found = []
+    if found != [("SV(1.0)", 1.0), ("TA(0.5)", 0.0)]:
+        _note_mismatch("openquake.hazardlib.imt.from_string does not use imt2tup as expected")
+    _loader.after_import(_loader.JOB_PARAMETERS, _extend_job_parameters)
+
+
+def _extend_job_parameters() -> None:
+    _wrap(_loader.JOB_PARAMETERS, "OqParam.check_gsims", _check_job, "self", "gsims")
+    _wrap(_loader.JOB_PARAMETERS, "OqParam.imt_periods", _uniform_hazard_imts, "self")

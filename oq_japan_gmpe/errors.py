@@ -1,0 +1,32 @@
+"""The errors and warnings that users see."""
+
+import difflib
+import warnings
+from collections.abc import Hashable, Iterable
+
+
+class InputError(ValueError):
+    """A value, option or file that cannot be used. The message names the cause."""
+
+
+class ModelWarning(UserWarning):
+    """A result rests on an assumption, a reconstructed number or an extrapolation."""
+
+
+#: What this process has warned about
+already_warned: set[Hashable] = set()
+
+
+def warn_once(message: str, key: Hashable = None) -> None:
+    """Warn the first time that this process meets the key (by default the message)."""
+    key = key or message
+    if key not in already_warned:
+        already_warned.add(key)
+        warnings.warn(message, ModelWarning, stacklevel=2)
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A hint to append to a message, or nothing if no known word is close."""
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
+    return f" (did you mean {by_lower_case[nearest[0]]}?)" if nearest else ""

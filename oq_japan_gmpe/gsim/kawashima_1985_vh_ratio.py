@@ -1,0 +1,69 @@
+"""Module exports :class:`KawashimaEtAl1985VHRatio`."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from openquake.hazardlib import const
+from openquake.hazardlib.imt import PGA, PGD, PGV, SA
+
+from oq_japan_gmpe.gsim import _kawashima
+from oq_japan_gmpe.gsim._relation import Terms, chosen_sigma
+from oq_japan_gmpe.gsim.kawashima_1984 import KawashimaEtAl1984, horizontal_terms
+from oq_japan_gmpe.gsim.kawashima_1985_vertical import KawashimaEtAl1985Vertical, vertical_terms
+
+#: Scatter of log10(V/H) about this relation in three recent earthquakes; see docs/models.md
+STAND_IN_SIGMA = 0.2
+STAND_IN = (
+    f"No sigma is printed; {STAND_IN_SIGMA} (log10), our estimate from recent records, stands in."
+)
+
+
+def _ratio_terms(imt: Any, sigma: float) -> Terms:
+    """Eqs. (9) and (10): in logarithms, the vertical relation less the horizontal."""
+    vertical, horizontal = vertical_terms(imt), horizontal_terms(imt)
+    difference = np.subtract(vertical.coefficients, horizontal.coefficients)
+    return Terms(difference, [sigma] * 3, vertical.repairs)
+
+
+class KawashimaEtAl1985VHRatio(_kawashima.KawashimaRelation):
+    """
+    The ratio of vertical to horizontal peak motions and acceleration spectra.
+
+    Reference: see :attr:`CITATION`.
+
+    Component: vertical over the horizontal *resultant*, without unit.
+
+    Implementation notes: the source prints no sigma (see :data:`STAND_IN`). The
+    authors doubt the ratios of PGV and PGD, which also inherit the vertical
+    relation's reconstructed multipliers.
+    """
+
+    CITATION = KawashimaEtAl1985Vertical.CITATION.partition("Eqs.")[0] + "Eqs. (9)-(10)."
+    OFFERS = "V/H for PGA, PGV, PGD and SA from 0.1 to 3 s"
+    NOT_PRINTED = (STAND_IN, *KawashimaEtAl1985Vertical.NOT_PRINTED)
+
+    #: Eq. (9) for the peaks and Eq. (10) for spectra
+    DEFINED_FOR_INTENSITY_MEASURE_TYPES = {PGA, PGV, PGD, SA}
+
+    #: Section 5
+    DEFINED_FOR_INTENSITY_MEASURE_COMPONENT = const.IMC.VERTICAL_TO_HORIZONTAL_RATIO
+
+    #: A stand-in, unless ``sigma_log10`` is given
+    DEFINED_FOR_STANDARD_DEVIATION_TYPES = {const.StdDev.TOTAL}
+
+    #: Numerator and denominator, from which other tools read the period range
+    COEFFS_VERTICAL = KawashimaEtAl1985Vertical.COEFFS
+    COEFFS_HORIZONTAL = KawashimaEtAl1984.COEFFS
+
+    def __init__(
+        self,
+        sigma_log10: float | None = None,
+        mag_conversion: str = "none",
+        max_mag: float | None = None,
+        site_param: str | None = None,
+        ground_group: int | None = None,
+    ) -> None:
+        sigma = chosen_sigma(self, sigma_log10, STAND_IN) or STAND_IN_SIGMA
+        get_terms = partial(_ratio_terms, sigma=sigma)
+        _kawashima.configure(self, get_terms, mag_conversion, max_mag, site_param, ground_group)

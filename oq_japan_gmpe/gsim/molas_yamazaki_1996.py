@@ -1,0 +1,223 @@
+"""Module exports :class:`MolasYamazaki1996`."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from openquake.hazardlib import const
+from openquake.hazardlib.geo.geodetic import EARTH_RADIUS
+from openquake.hazardlib.gsim.base import CoeffsTable
+from openquake.hazardlib.imt import SA
+
+from oq_japan_gmpe.gsim._relation import (
+    LN10,
+    Coefficients,
+    Relation,
+    Terms,
+    checked_inputs,
+    declare_component,
+    log_scale,
+)
+from oq_japan_gmpe.imt import SV
+from oq_japan_gmpe.inputs import Limit
+from oq_japan_gmpe.options import choice, number
+from oq_japan_gmpe.quantities import family_of
+from oq_japan_gmpe.station_terms import StationTerms
+
+#: Table 1
+PERIODS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0)
+
+#: Ours, in km. The equation is infinite on the fault; 1 km from an M 7.3, SA(0.3) is 13 g.
+MIN_DISTANCE = 5.0
+
+#: The inputs from which each ``depth`` option takes h
+DEPTH_INPUTS = {"hypocentre": ("hypo_depth",), "closest": ("rx", "ztor", "dip", "width")}
+
+
+def printed_row(imt: Any) -> Any:
+    """The row of Table 2 or 3 for an IMT, interpolated in log period."""
+    is_velocity = family_of(imt) == "SV"
+    table = MolasYamazaki1996.COEFFS_SV if is_velocity else MolasYamazaki1996.COEFFS
+    return table[SA(imt.period)]
+
+
+def _terms(imt: Any, component: str, phi_s2s: float) -> Terms:
+    """Eq. (2), then total, between and within sigma at any site, then those of a station."""
+    C = printed_row(imt)
+    b0 = C["b0"] + log_scale(imt, "larger", component)
+    any_site = [math.hypot(C["sigma"], phi_s2s), C["sigma_e"], math.hypot(C["sigma_r"], phi_s2s)]
+    return Terms([b0, C["b1"], C["b2"], C["b3"], C["b4"]], [*any_site, C["sigma"], C["sigma_r"]])
+
+
+def predictors(mag: np.ndarray, r: np.ndarray, h: np.ndarray) -> np.ndarray:
+    """The factors in Eq. (2): log y = b0 + b1 M + b2 r + b3 log r + b4 h."""
+    rows = np.empty((5, len(mag)))
+    rows[0] = 1.0
+    rows[1] = mag
+    rows[2] = r
+    np.log10(r, out=rows[3])
+    rows[4] = h
+    return rows
+
+
+def _closest_depth(
+    rrup: np.ndarray, rx: np.ndarray, ztor: np.ndarray, dip: np.ndarray, width: np.ndarray
+) -> np.ndarray:
+    """
+    Depth of the nearest point of a plane rupture: the site's projection on the dip line,
+    kept within the width. The engine's ``clon`` and ``clat`` fail for point and area sources.
+    """
+    sin_dip, cos_dip = np.sin(np.radians(dip)), np.cos(np.radians(dip))
+    site_below_horizon = rrup**2 / (2 * EARTH_RADIUS)
+    down_dip = rx * cos_dip + (site_below_horizon - ztor) * sin_dip
+    return ztor + np.clip(down_dip, 0.0, width) * sin_dip
+
+
+class MolasYamazaki1996(Relation):
+    """
+    Acceleration and velocity spectra, from 2,166 records at 76 JMA stations.
+
+    Reference: see :attr:`CITATION`.
+
+    Component: the larger horizontal. ``component`` selects another, by the ratios
+    of Ansary et al. (1995).
+
+    Implementation notes: the paper's station coefficients are not printed, so the
+    result is for its mean station unless ``station_terms_file`` supplies them. The
+    printed sigma excludes site-to-site scatter; ``phi_s2s_log10`` adds it wherever
+    no station term applies. The distance is held at ``min_distance``.
+    """
+
+    CITATION = (
+        "Molas, G. L. and Yamazaki, F. (1996). Attenuation of response spectra in Japan using "
+        "new JMA records. Eq. (2), Tables 2-3."
+    )
+    OFFERS = "SA and SV from 0.1 to 4 s"
+    DATA_RANGE = {
+        "mag": Limit(4.0, 7.8, "Table 1"),
+        "rrup": Limit(MIN_DISTANCE, 300.0, "our assumption: the paper gives no distances"),
+        "hypo_depth": Limit(0.1, 200.0, "Table 1"),
+    }
+    NOT_PRINTED = (
+        f"The distance is held at min_distance; the default of {MIN_DISTANCE:g} km is ours.",
+        'The default depth is the hypocentre\'s; depth="closest" gives the paper\'s h.',
+        "The station coefficients are not printed: results are for the mean station, and the "
+        "printed sigma leaves out the scatter between sites.",
+    )
+
+    #: The data mix inland, interface and deep earthquakes; the engine allows one label
+    DEFINED_FOR_TECTONIC_REGION_TYPE = const.TRT.SUBDUCTION_INTERFACE
+
+    #: Absolute acceleration (Table 2) and relative velocity (Table 3), with 5% damping
+    DEFINED_FOR_INTENSITY_MEASURE_TYPES = {SA, SV}
+
+    #: Section "Data"
+    DEFINED_FOR_INTENSITY_MEASURE_COMPONENT = const.IMC.GREATER_OF_TWO_HORIZONTAL
+
+    #: σ, σe and σr of Tables 2 and 3
+    DEFINED_FOR_STANDARD_DEVIATION_TYPES = {
+        const.StdDev.TOTAL,
+        const.StdDev.INTER_EVENT,
+        const.StdDev.INTRA_EVENT,
+    }
+
+    #: The site enters only through its station coefficient
+    REQUIRES_SITES_PARAMETERS: frozenset[str] = frozenset()
+
+    #: JMA magnitude (see ``mag_conversion``) and depth, Eq. (2)
+    REQUIRES_RUPTURE_PARAMETERS = frozenset({"mag", "hypo_depth"})
+
+    #: Shortest distance to the rupture, section "Attenuation model"
+    REQUIRES_DISTANCES = frozenset({"rrup"})
+
+    def __init__(
+        self,
+        component: str = "larger",
+        mag_conversion: str = "none",
+        max_mag: float | None = None,
+        min_distance: float = MIN_DISTANCE,
+        depth: str = "hypocentre",
+        phi_s2s_log10: float = 0.0,
+        station_terms_file: str | None = None,
+        station_tolerance: float = 0.1,
+    ) -> None:
+        declare_component(self, component)
+        self.min_distance = number("min_distance", min_distance, above=True)
+        self.depth = choice("depth", depth, DEPTH_INPUTS)
+        names = ["rrup", *DEPTH_INPUTS[depth]]
+        if depth == "closest":
+            self.REQUIRES_RUPTURE_PARAMETERS = frozenset({"mag", "ztor", "dip", "width"})
+            self.REQUIRES_DISTANCES = frozenset({"rrup", "rx"})
+        tolerance = number("station_tolerance", station_tolerance, above=True)
+        self.stations = None
+        if station_terms_file is not None:
+            # Read now: the file may be gone, or on another machine, when a worker computes.
+            self.stations = StationTerms(station_terms_file, tolerance, PERIODS)
+            self.REQUIRES_SITES_PARAMETERS = frozenset({"lon", "lat"})
+            names += ["lon", "lat"]
+        self.inputs = checked_inputs(self, names, mag_conversion, max_mag)
+        phi_s2s = number("phi_s2s_log10", phi_s2s_log10)
+        self.coefficients = Coefficients(self, partial(_terms, component=component, phi_s2s=phi_s2s))
+
+    def compute(
+        self,
+        ctx: np.recarray,
+        imts: Sequence[Any],
+        mean: np.ndarray,
+        sig: np.ndarray,
+        tau: np.ndarray,
+        phi: np.ndarray,
+    ) -> None:
+        """Fill the four arrays, in natural logarithms of the engine's units."""
+        C = self.coefficients[tuple(imts)]
+        sig[:] = C.sigmas[:, 0:1]
+        tau[:] = C.sigmas[:, 1:2]
+        phi[:] = C.sigmas[:, 2:3]
+        for rows, values in self.inputs.blocks(ctx):
+            r = np.maximum(values[1], self.min_distance)
+            h = _closest_depth(*values[1:6]) if self.depth == "closest" else values[2]
+            np.matmul(C.coefficients, predictors(values[0], r, h), out=mean[:, rows])
+            if self.stations:
+                c = self.stations.at_sites(imts, lon=values[-2], lat=values[-1])
+                at_station = ~np.isnan(c)
+                np.add(mean[:, rows], LN10 * c, out=mean[:, rows], where=at_station)
+                np.copyto(sig[:, rows], C.sigmas[:, 3:4], where=at_station)
+                np.copyto(phi[:, rows], C.sigmas[:, 4:5], where=at_station)
+        if self.stations:
+            self.stations.warn_if_never_matched()
+
+    #: Table 2, in gal; sigmas are in log10
+    COEFFS = CoeffsTable(sa_damping=5, table="""\
+    IMT   b0      b1     b2        b3     b4       sigma_r  sigma_e  sigma
+    0.10   0.702  0.424  -0.00159  -1.00  0.00362  0.250    0.150    0.292
+    0.15   0.773  0.434  -0.00158  -1.00  0.00357  0.258    0.149    0.298
+    0.20   0.691  0.457  -0.00147  -1.00  0.00319  0.262    0.133    0.294
+    0.30   0.349  0.515  -0.00139  -1.00  0.00287  0.254    0.127    0.284
+    0.40  -0.004  0.570  -0.00136  -1.00  0.00246  0.244    0.127    0.275
+    0.50  -0.296  0.608  -0.00131  -1.00  0.00222  0.238    0.119    0.266
+    0.75  -1.028  0.707  -0.00124  -1.00  0.00161  0.232    0.123    0.263
+    1.00  -1.593  0.775  -0.00114  -1.00  0.00123  0.223    0.123    0.255
+    1.50  -2.240  0.838  -0.00107  -1.00  0.00073  0.216    0.120    0.247
+    2.00  -2.608  0.862  -0.00098  -1.00  0.00053  0.215    0.111    0.242
+    3.00  -2.929  0.858  -0.00091  -1.00  0.00048  0.214    0.097    0.235
+    4.00  -2.912  0.807  -0.00071  -1.00  0.00053  0.216    0.090    0.234
+    """)  # fmt: skip
+
+    #: Table 3, in cm/s
+    COEFFS_SV = CoeffsTable(sa_damping=5, table="""\
+    IMT   b0      b1     b2        b3     b4       sigma_r  sigma_e  sigma
+    0.10  -1.073  0.381  -0.00187  -1.00  0.00435  0.270    0.185    0.327
+    0.15  -0.794  0.404  -0.00175  -1.00  0.00396  0.273    0.169    0.321
+    0.20  -0.764  0.438  -0.00156  -1.00  0.00342  0.271    0.144    0.307
+    0.30  -0.883  0.495  -0.00144  -1.00  0.00301  0.258    0.131    0.290
+    0.40  -1.057  0.544  -0.00142  -1.00  0.00266  0.247    0.128    0.279
+    0.50  -1.182  0.572  -0.00135  -1.00  0.00243  0.242    0.114    0.268
+    0.75  -1.553  0.643  -0.00127  -1.00  0.00201  0.237    0.113    0.262
+    1.00  -1.812  0.685  -0.00122  -1.00  0.00182  0.231    0.110    0.256
+    1.50  -2.002  0.707  -0.00121  -1.00  0.00175  0.228    0.102    0.250
+    2.00  -2.068  0.711  -0.00123  -1.00  0.00176  0.228    0.101    0.249
+    3.00  -2.076  0.703  -0.00130  -1.00  0.00196  0.230    0.101    0.251
+    4.00  -2.018  0.686  -0.00128  -1.00  0.00205  0.230    0.098    0.250
+    """)  # fmt: skip

@@ -1,0 +1,144 @@
+"""Module exports :class:`ShinoKatayama1988` and :class:`ShinoKatayama1988Vertical`."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from openquake.hazardlib import const
+from openquake.hazardlib.gsim.base import CoeffsTable
+
+from oq_japan_gmpe.gsim._relation import (
+    Coefficients,
+    Relation,
+    Terms,
+    checked_inputs,
+    chosen_sigma,
+    log_scale,
+)
+from oq_japan_gmpe.gsim.molas_yamazaki_1996 import printed_row
+from oq_japan_gmpe.imt import LPGA, LPGD, LPGV, SV
+from oq_japan_gmpe.inputs import Limit
+from oq_japan_gmpe.options import number
+
+#: The nearest record, in km. The equation is infinite at the epicentre.
+MIN_DISTANCE = 46.0
+
+STAND_IN_SIGMA = float(printed_row(SV(4.0))["sigma"])
+STAND_IN = (
+    "No sigma is printed; Molas and Yamazaki's scatter of SV at 4 s "
+    f"({STAND_IN_SIGMA:.3f} in log10) stands in, by our assumption."
+)
+
+
+def _terms(imt: Any, table: CoeffsTable, sigma: float) -> Terms:
+    C = table[imt]
+    return Terms([C["alpha"] + log_scale(imt), C["beta"], C["gamma"]], [sigma])
+
+
+def predictors(mag: np.ndarray, repi: np.ndarray) -> np.ndarray:
+    """The factors in Eq. (1): log P = α − β log Δ + γ M."""
+    return np.array([np.ones_like(mag), -np.log10(repi), mag])
+
+
+class ShinoKatayama1988(Relation):
+    """
+    Horizontal peak motions in the 2–20 s band, from six large Japanese earthquakes.
+
+    Reference: see :attr:`CITATION`.
+
+    Component: either horizontal component; each was one data point.
+
+    Implementation notes: these are not ordinary PGA, PGV and PGD. There is no site
+    term and no printed sigma (see :data:`STAND_IN`). The distance is held at
+    ``min_distance``.
+    """
+
+    CITATION = (
+        "Shino, I. and Katayama, T. (1988). Engineering properties of long-period strong motion "
+        "evaluated from displacement seismograph records. Eq. (1), Table 3."
+    )
+    OFFERS = "LPGA, LPGV and LPGD (peaks in the 2-20 s band)"
+    DATA_RANGE = {
+        "mag": Limit(7.0, 7.9, "Table 1"),
+        "repi": Limit(MIN_DISTANCE, 691.0, 'section "Records for analyses"'),
+    }
+    NOT_PRINTED = (
+        STAND_IN,
+        f"The distance is held at min_distance; our default is the nearest record, "
+        f"{MIN_DISTANCE:g} km.",
+    )
+
+    #: The earthquakes of Table 1 are inland and offshore; the engine allows one label
+    DEFINED_FOR_TECTONIC_REGION_TYPE = const.TRT.SUBDUCTION_INTERFACE
+
+    #: Peaks of records band-passed to 2–20 s, section "Records for analyses"
+    DEFINED_FOR_INTENSITY_MEASURE_TYPES = {LPGA, LPGV, LPGD}
+
+    #: Table 2 counts each horizontal component
+    DEFINED_FOR_INTENSITY_MEASURE_COMPONENT = const.IMC.RANDOM_HORIZONTAL
+
+    #: A stand-in, unless ``sigma_log10`` is given
+    DEFINED_FOR_STANDARD_DEVIATION_TYPES = {const.StdDev.TOTAL}
+
+    #: Eq. (1) has no site term
+    REQUIRES_SITES_PARAMETERS: frozenset[str] = frozenset()
+
+    #: JMA magnitude; see ``mag_conversion``
+    REQUIRES_RUPTURE_PARAMETERS = frozenset({"mag"})
+
+    #: Epicentral distance, Eq. (1)
+    REQUIRES_DISTANCES = frozenset({"repi"})
+
+    def __init__(
+        self,
+        sigma_log10: float | None = None,
+        mag_conversion: str = "none",
+        max_mag: float | None = None,
+        min_distance: float = MIN_DISTANCE,
+    ) -> None:
+        self.min_distance = number("min_distance", min_distance, above=True)
+        self.inputs = checked_inputs(self, ["repi"], mag_conversion, max_mag)
+        sigma = chosen_sigma(self, sigma_log10, STAND_IN) or STAND_IN_SIGMA
+        self.coefficients = Coefficients(self, partial(_terms, table=self.COEFFS, sigma=sigma))
+
+    def compute(
+        self,
+        ctx: np.recarray,
+        imts: Sequence[Any],
+        mean: np.ndarray,
+        sig: np.ndarray,
+        tau: np.ndarray,
+        phi: np.ndarray,
+    ) -> None:
+        """Fill ``mean`` and ``sig``, in natural logarithms of the engine's units."""
+        C = self.coefficients[tuple(imts)]
+        sig[:] = C.sigmas
+        for rows, (mag, repi) in self.inputs.blocks(ctx):
+            x = predictors(mag, np.maximum(repi, self.min_distance))
+            np.matmul(C.coefficients, x, out=mean[:, rows])
+
+    #: Table 3, horizontal, in cm, cm/s and gal
+    COEFFS = CoeffsTable.fromdict(
+        {
+            LPGD(): {"alpha": -2.63, "beta": 0.28, "gamma": 0.51},
+            LPGV(): {"alpha": -0.77, "beta": 0.50, "gamma": 0.33},
+            LPGA(): {"alpha": 0.31, "beta": 0.84, "gamma": 0.31},
+        }
+    )
+
+
+class ShinoKatayama1988Vertical(ShinoKatayama1988):
+    """Vertical peak motions in the 2–20 s band; otherwise as :class:`ShinoKatayama1988`."""
+
+    #: Table 3
+    DEFINED_FOR_INTENSITY_MEASURE_COMPONENT = const.IMC.VERTICAL
+
+    #: Table 3, vertical, in cm, cm/s and gal
+    COEFFS = CoeffsTable.fromdict(
+        {
+            LPGD(): {"alpha": -5.45, "beta": 0.98, "gamma": 1.08},
+            LPGV(): {"alpha": -3.27, "beta": 1.01, "gamma": 0.78},
+            LPGA(): {"alpha": -1.78, "beta": 1.26, "gamma": 0.68},
+        }
+    )

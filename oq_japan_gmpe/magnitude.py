@@ -1,0 +1,29 @@
+"""From the engine's moment magnitude to the JMA magnitude of the papers."""
+
+import math
+
+import numpy as np
+
+from oq_japan_gmpe.options import choice, number
+
+#: Intercept and slope of Mw as a function of Mj. Takemura's is for shallow inland earthquakes.
+CONVERSIONS = {"none": (0.0, 1.0), "takemura1990": (1.08, 0.78)}
+
+
+class MagnitudeScale:
+    """The ``mag_conversion`` and ``max_mag`` options of a model."""
+
+    def __init__(self, conversion: str, cap: float | None) -> None:
+        self.intercept, self.slope = CONVERSIONS[choice("mag_conversion", conversion, CONVERSIONS)]
+        self.cap = math.inf if cap is None else number("max_mag", cap, above=True)
+        self.changes_magnitude = conversion != "none" or cap is not None
+
+    def apply(self, mag: np.ndarray) -> None:
+        """Convert, then cap, in place."""
+        mag -= self.intercept
+        mag /= self.slope
+        np.minimum(mag, self.cap, out=mag)
+
+    def input_for(self, mag_jma: float) -> float:
+        """The input magnitude that converts to this JMA magnitude."""
+        return self.intercept + self.slope * mag_jma

@@ -1,0 +1,82 @@
+"""Names and units of intensity measures. Works without the engine."""
+
+import re
+from typing import NamedTuple
+
+from scipy.constants import g
+
+from oq_japan_gmpe.errors import InputError
+
+GAL_PER_G = 100 * g
+
+#: The unit of each family in the engine, in flatfiles and in our output
+UNITS = {
+    "PGA": "g",
+    "PGV": "cm/s",
+    "PGD": "cm",
+    "SA": "g",
+    "SV": "cm/s",
+    "TA": "s",
+    "TA1": "s",
+    "TA2": "s",
+    "LPGA": "g",
+    "LPGV": "cm/s",
+    "LPGD": "cm",
+}
+SPECTRA = ("SA", "SV")
+DURATIONS = ("TA", "TA1", "TA2")
+STANDARD_DAMPING = 5.0
+
+_NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)"
+_NAME = re.compile(rf"([A-Z]+[12]?)(?:\(({_NUMBER})(?:@({_NUMBER})%)?\))?")
+
+
+class Quantity(NamedTuple):
+    """
+    An intensity measure. Its text is the engine's, and shows any other damping than 5%.
+
+    >>> print(parse_quantity("sa(1)"), Quantity("SV", 10.0, damping=0))
+    SA(1.0) SV(10.0@0%)
+    """
+
+    family: str
+    #: The period in s of a spectrum, or the α of a duration
+    parameter: float = 0.0
+    #: Per cent of critical
+    damping: float = STANDARD_DAMPING
+
+    def __str__(self) -> str:
+        if not self.parameter:
+            return self.family
+        damping = "" if self.damping == STANDARD_DAMPING else f"@{self.damping:g}%"
+        return f"{self.family}({float(self.parameter)}{damping})"
+
+
+def parse_quantity(text: object) -> Quantity:
+    """Read a name such as ``PGA`` or ``TA1(0.5)``, whatever its case and spacing."""
+    match = _NAME.fullmatch("".join(str(text).upper().split()))
+    if not match or match[1] not in UNITS:
+        raise InputError(f"{str(text)!r} is not one of the intensity measures {', '.join(UNITS)}")
+    family = match[1]
+    parameter, damping = (part and float(part.replace(",", ".")) for part in match.groups()[1:])
+    if family in SPECTRA:
+        if not parameter:
+            raise InputError(f"{text}: {family} needs a period above 0 s, as in {family}(1.0)")
+        return Quantity(family, parameter, STANDARD_DAMPING if damping is None else float(damping))
+    if family in DURATIONS:
+        if not parameter or parameter >= 1 or damping is not None:
+            raise InputError(f"{text}: {family} needs an alpha between 0 and 1: {family}(0.5)")
+        return Quantity(family, parameter)
+    if parameter is not None:
+        raise InputError(f"{text}: {family} takes no parameter")
+    return Quantity(family)
+
+
+def family_of(imt: object) -> str:
+    """``SA`` for ``SA(1.0)``, and likewise for any of the engine's IMTs."""
+    return str(imt).partition("(")[0].strip()
+
+
+def paper_units_per_engine_unit(imt: object) -> float:
+    """The papers give accelerations in gal, and all else in the engine's units."""
+    return GAL_PER_G if UNITS[family_of(imt)] == "g" else 1.0

@@ -1,0 +1,85 @@
+"""Numbers in CSV cells, with either decimal mark and the usual signs for "missing"."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from oq_japan_gmpe.errors import InputError
+
+MISSING_TEXT = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"})
+MISSING_NUMBERS = (-999.0, -9999.0)
+
+_MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
+_GROUPED = {
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+
+
+def clean(cell: str) -> str:
+    """The cell without padding, and with full-width characters made plain."""
+    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).strip()
+
+
+class NumberReader:
+    """Reads one file's numbers, and makes sure that they agree on the decimal mark."""
+
+    def __init__(self, path: str, delimiter: str) -> None:
+        self.path = path
+        #: The first cell that used each decimal mark
+        self.marks: dict[str, str] = {}
+        #: Whether some cell's comma could not have been a thousands separator
+        self.comma_is_decimal = delimiter == ";"
+
+    def read(self, column: str, cells: Sequence[str], lines: Sequence[int]) -> np.ndarray:
+        """The cells as floats, NaN where missing."""
+        try:
+            values = np.array([cell or "nan" for cell in cells], dtype=float)
+            suspects: Sequence[int] = np.flatnonzero(np.isinf(values)).tolist()
+            if "." not in self.marks:
+                suspects = [*suspects, *[i for i, cell in enumerate(cells) if "." in cell][:1]]
+        except ValueError:
+            values, suspects = np.empty(len(cells)), range(len(cells))
+        for index in suspects:
+            values[index] = self._read_cell(cells[index], lines[index], column)
+        values[np.isin(values, MISSING_NUMBERS)] = np.nan
+        return values
+
+    def _read_cell(self, cell: str, line: int, column: str) -> float:
+        text = clean(cell).translate(_MINUS_SIGNS)
+        if text.lower() in MISSING_TEXT:
+            return math.nan
+        if "," in text and "." in text:
+            separator = "," if text.index(",") < text.index(".") else "."
+            if _GROUPED[separator].fullmatch(text):
+                text = text.replace(separator, "")
+                self.comma_is_decimal |= separator == "."
+        try:
+            value = float(text.replace(",", "."))
+        except ValueError:
+            value = math.inf
+        if math.isinf(value):
+            raise InputError(f"{self.path}, row {line}, column {column}: {cell!r} is not a number")
+        mark = "," if "," in text else "." if "." in text else ""
+        if mark and value not in MISSING_NUMBERS:
+            if mark not in self.marks:
+                self.marks[mark] = f"row {line}, column {column}: {cell!r}"
+            if mark == "," and not self.comma_is_decimal:
+                self.comma_is_decimal = not _GROUPED[","].fullmatch(text)
+        return value
+
+    def check_decimal_mark(self) -> None:
+        """Call after the last cell."""
+        if len(self.marks) == 2:
+            raise InputError(
+                f"{self.path}, {self.marks[',']} has a comma but {self.marks['.']} has a point; "
+                "use one decimal mark and no thousands separators"
+            )
+        if "," in self.marks and not self.comma_is_decimal:
+            raise InputError(
+                f"{self.path}, {self.marks[',']} could hold a decimal comma or a thousands "
+                "separator; write it with a decimal point"
+            )

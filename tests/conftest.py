@@ -1,0 +1,29 @@
+import os
+import shutil
+import tempfile
+
+import pytest
+
+
+def pytest_configure(config):
+    # Before the engine is imported, move its database and settings away from the user's.
+    config.scratch_home = tempfile.mkdtemp(prefix="oq-japan-tests-")
+    for name in [name for name in os.environ if name.startswith("OQ_")]:
+        del os.environ[name]
+    os.environ.update(
+        HOME=config.scratch_home,
+        USERPROFILE=config.scratch_home,
+        OQ_DISTRIBUTE="no",
+        CI="true",  # stops the engine from asking its web site for the latest version
+    )
+
+
+def pytest_unconfigure(config):
+    shutil.rmtree(config.scratch_home, ignore_errors=True)
+
+
+@pytest.fixture(autouse=True)
+def forget_warnings():
+    from oq_japan_gmpe.errors import already_warned
+
+    already_warned.clear()

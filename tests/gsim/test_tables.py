@@ -1,0 +1,110 @@
+"""Every class and option against the tables from the independent generator."""
+
+import ast
+import inspect
+
+import numpy as np
+import pytest
+from openquake.hazardlib.gsim.base import registry
+
+from oq_japan_gmpe import KawashimaEtAl1984
+from tests.harness import StrictGSIMTestCase
+from tests.helpers import MODELS
+from verification_tables import generate
+
+HARNESSES = {"Strict": StrictGSIMTestCase}
+try:
+    from openquake.hazardlib.tests.gsim.utils import BaseGSIMTestCase
+except ImportError:
+    pass  # only a git checkout of the engine has it
+else:
+    HARNESSES["Engine"] = BaseGSIMTestCase
+
+pytestmark = pytest.mark.every_engine
+
+
+def table_test(case):
+    options = dict(case.options)
+    if "station_terms_file" in options:
+        options["station_terms_file"] = str(generate.FOLDER / options["station_terms_file"])
+
+    def test(self):
+        self.check(*case.files().values(), max_discrep_percentage=0.001, **options)
+
+    return test
+
+
+# One test case per harness and class, with one method per set of options
+for harness_name in HARNESSES:
+    for model_name in MODELS:
+        members = {
+            f"test_{case.name}": table_test(case)
+            for case in generate.CASES
+            if case.model == model_name
+        }
+        members.update(GSIM_CLASS=registry[model_name], BASE_DATA_PATH=str(generate.FOLDER))
+        class_name = f"Test{model_name}{harness_name}"
+        globals()[class_name] = type(class_name, (HARNESSES[harness_name],), members)
+
+
+def test_committed_tables_are_current():
+    committed = {
+        path.relative_to(generate.FOLDER).as_posix(): path.read_text()
+        for path in generate.FOLDER.glob("*/*.csv")
+    }
+    assert committed == generate.tables(), "run python -m verification_tables.generate"
+    assert max(map(len, committed.values())) <= 600_000  # the engine harness's limit
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_option_has_a_table(name):
+    tabled = {option for case in generate.CASES if case.model == name for option in case.options}
+    options = set(inspect.signature(registry[name].__init__).parameters) - {"self"}
+    assert options - tabled <= {"station_tolerance"}  # which changes no number, only the match
+
+
+def test_generator_is_independent():
+    imported = set()
+    for path in generate.FOLDER.glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported.update(alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                imported.add(node.module)
+    standard = {"collections.abc", "itertools", "math", "pathlib", "typing"}
+    assert imported - standard == {"verification_tables"}
+
+
+def check_edited(folder, old="", new="", model=KawashimaEtAl1984, files=slice(None)):
+    names = []
+    for path in generate.CASES[0].files().values():
+        names.append(path.split("/")[1])
+        (folder / names[-1]).write_text((generate.FOLDER / path).read_text().replace(old, new))
+    harness = StrictGSIMTestCase()
+    harness.GSIM_CLASS, harness.BASE_DATA_PATH = model, folder
+    harness.check(*names[files], max_discrep_percentage=0.1)
+
+
+@pytest.mark.parametrize(
+    "old, new",
+    [(",MEAN,", ",MAEN,"), ("pgv", "pgx"), ("rup_mag", "rup_rake"), ("\n6.5,", "\n6.51,")],
+)
+def test_harness_notices_a_damaged_table(tmp_path, old, new):
+    check_edited(tmp_path)
+    with pytest.raises((AssertionError, KeyError)):
+        check_edited(tmp_path, old, new)
+
+
+def test_harness_notices_a_missing_sigma_table(tmp_path):
+    with pytest.raises(AssertionError, match="table is missing"):
+        check_edited(tmp_path, files=slice(1))
+
+
+def test_harness_notices_nan(tmp_path):
+    class AllNaN(KawashimaEtAl1984):
+        def compute(self, ctx: np.recarray, imts, mean, sig, tau, phi):
+            mean[:] = sig[:] = np.nan
+
+    del registry["AllNaN"]
+    with pytest.raises(AssertionError, match="(?i)nan"):
+        check_edited(tmp_path, model=AllNaN)

@@ -89,7 +89,11 @@ def _over_resultant(component: str, larger: float, average: float) -> tuple[floa
         "larger": (larger, 1 / larger, 0.0),
         "average": (average, 0.0, 1 / average),
         # Not in the paper: our derivation from the two ratios that are.
-        "geometric_mean": (math.sqrt(larger * smaller), (1 / larger - 1 / smaller) / 2, 1 / smaller),
+        "geometric_mean": (
+            math.sqrt(larger * smaller),
+            (1 / larger - 1 / smaller) / 2,
+            1 / smaller,
+        ),
     }[choice("component", component, COMPONENTS)]
     return ratio, np.array([by_larger, by_average])
 

@@ -32,7 +32,7 @@ def check_site_options(site_param: str | None, ground_group: int | None) -> str 
 def mark_groups(site_param: str | None, values: np.ndarray | int, out: np.ndarray) -> None:
     """Fill ``out[group - 1, site]`` with 1 where the site is in the group and 0 elsewhere."""
     if site_param in _UPPER_LIMITS:
-        np.less_equal(values, _UPPER_LIMITS[site_param], out=out)
+        out[:] = values <= _UPPER_LIMITS[site_param]
         out[0] -= out[1]
         out[1] -= out[2]
         return

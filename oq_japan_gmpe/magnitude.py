@@ -1,6 +1,7 @@
 """From the engine's moment magnitude to the JMA magnitude of the papers."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,6 @@ class MagnitudeScale:
         mag /= self.slope
         np.minimum(mag, self.cap, out=mag)
 
-    def input_for(self, mag_jma: float) -> float:
-        """The input magnitude that converts to this JMA magnitude."""
+    def input_for(self, mag_jma: Any) -> Any:
+        """The input that converts to this JMA magnitude, or to each of an array of them."""
         return self.intercept + self.slope * mag_jma

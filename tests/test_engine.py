@@ -41,7 +41,9 @@ print(hasattr(imt, "SV"))
 
 def test_the_engines_imts_messages_and_results_are_unchanged(tmp_path):
     *with_plugin, loaded = run_python(SURVEY, tmp_path).stdout.splitlines()
-    *stock, stock_loaded = run_python(SURVEY, tmp_path, OQ_JAPAN_GMPE_NO_AUTOLOAD="1").stdout.splitlines()
+    *stock, stock_loaded = run_python(
+        SURVEY, tmp_path, OQ_JAPAN_GMPE_NO_AUTOLOAD="1"
+    ).stdout.splitlines()
     assert (loaded, stock_loaded) == ("True", "False")
     assert with_plugin == stock
     assert "[PGA, SA(0.33)]" in stock

@@ -94,7 +94,9 @@ def implied_correlations(group, repaired):
     design = np.column_stack([b**2, c**2, 2 * b * c])
     explained = sigma**2 * r**2 / (1 - r**2)
     trusted = [group != 1 or key not in [("TA2", 0.8), ("TA", 0.7)] for key in keys]
-    moments = np.linalg.lstsq((design / explained[:, None])[trusted], np.ones(sum(trusted)), None)[0]
+    moments = np.linalg.lstsq((design / explained[:, None])[trusted], np.ones(sum(trusted)), None)[
+        0
+    ]
     implied = np.sqrt(1 / (1 + sigma**2 / (design @ moments)))
     return dict(zip(keys, zip(implied, r, strict=True), strict=True))
 

@@ -67,7 +67,11 @@ def _cases() -> Iterator[Case]:
         "repi": [0, 30, 100, 300],
         "vs30": [120, 200, 200.1, 400, 600, 600.1, 1500],
     }
-    deep = {"mag": [4.0, 6.5, 7.8, 9.1], "rrup": [0, 4.9, 5.1, 50, 300], "hypo_depth": [0.1, 30, 200]}
+    deep = {
+        "mag": [4.0, 6.5, 7.8, 9.1],
+        "rrup": [0, 4.9, 5.1, 50, 300],
+        "hypo_depth": [0.1, 30, 200],
+    }
     distant = {"mag": [7.0, 7.5, 7.9, 9.1], "repi": [0, 45.9, 46.1, 290, 691]}
     folder = "kawashima_1985_vertical"
     horizontal = Case("KawashimaEtAl1984", folder, relations.horizontal, motions, grouped)
@@ -106,9 +110,13 @@ def _cases() -> Iterator[Case]:
     yield molas.variant("min_distance", {"min_distance": 1.0}, rrup=[0, 0.9, 1.1, 5])
     yield molas.variant("phi_s2s_log10", {"phi_s2s_log10": 0.2})
     fault = {"ztor": [2], "dip": [20, 90], "width": [40], "rx": [-30, 25, 60]}
-    yield molas.variant("closest", {"depth": "closest"}, mag=[7], rrup=[60, 250], hypo_depth=(), **fault)
+    yield molas.variant(
+        "closest", {"depth": "closest"}, mag=[7], rrup=[60, 250], hypo_depth=(), **fault
+    )
     stations = {"station_terms_file": STATION_FILE, "phi_s2s_log10": 0.2}
-    yield molas.variant("stations", stations, mag=[7], rrup=[50], lon=[135.2, 139.7], lat=[34.7, 35.7])
+    yield molas.variant(
+        "stations", stations, mag=[7], rrup=[50], lon=[135.2, 139.7], lat=[34.7, 35.7]
+    )
 
 
 CASES = list(_cases())
@@ -144,7 +152,9 @@ def _station_file() -> str:
     for number, ((lon, lat), term) in enumerate(STATIONS.items()):
         for family in ("SA", "SV"):
             for index, period in enumerate(relations.MOLAS_PERIODS):
-                lines.append(f"1,S{number},{lon},{lat},{family}({period}),{term(family, index):.3f}\n")
+                lines.append(
+                    f"1,S{number},{lon},{lat},{family}({period}),{term(family, index):.3f}\n"
+                )
     return "".join(lines)
 
 

@@ -84,6 +84,9 @@ class KawashimaRelation(Relation):
         "hypo_depth": Limit(0.0, 60.0, "section 2"),
     }
 
+    #: Section 4 of the vertical paper
+    PERIODS: tuple[float, ...] = (0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0)
+
     site_param: str | None
     ground_group: Any
 

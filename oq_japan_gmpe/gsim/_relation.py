@@ -90,6 +90,8 @@ class Relation(GMPE):
     CITATION: str
     #: The quantities in words, for messages
     OFFERS: str
+    #: The tabulated periods in s, if it has spectra
+    PERIODS: tuple[float, ...] = ()
     #: The span of the data by input name, with magnitude on the JMA scale
     DATA_RANGE: dict[str, Limit]
     #: Whatever is not read straight from print

@@ -86,6 +86,7 @@ class KawashimaEtAl1985Duration(_kawashima.KawashimaRelation):
         "Eq. (4), Tables 1-2."
     )
     OFFERS = "TA, TA1 and TA2 for alpha from 0.1 to 0.9"
+    PERIODS = ()
     NOT_PRINTED = (*REPAIRS.values(), _kawashima.GROUPS_FROM_VS30)
 
     #: Total, build-up and decay time: Eqs. (3), (1) and (2)

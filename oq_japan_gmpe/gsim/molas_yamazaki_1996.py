@@ -26,9 +26,6 @@ from oq_japan_gmpe.options import choice, number
 from oq_japan_gmpe.quantities import family_of
 from oq_japan_gmpe.station_terms import StationTerms
 
-#: Table 1
-PERIODS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0)
-
 #: Ours, in km. The equation is infinite on the fault; 1 km from an M 7.3, SA(0.3) is 13 g.
 MIN_DISTANCE = 5.0
 
@@ -95,6 +92,7 @@ class MolasYamazaki1996(Relation):
         "new JMA records. Eq. (2), Tables 2-3."
     )
     OFFERS = "SA and SV from 0.1 to 4 s"
+    PERIODS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0)
     DATA_RANGE = {
         "mag": Limit(4.0, 7.8, "Table 1"),
         "rrup": Limit(MIN_DISTANCE, 300.0, "our assumption: the paper gives no distances"),
@@ -102,7 +100,7 @@ class MolasYamazaki1996(Relation):
     }
     NOT_PRINTED = (
         f"The distance is held at min_distance; the default of {MIN_DISTANCE:g} km is ours.",
-        'The default depth is the hypocentre\'s; depth="closest" gives the paper\'s h.',
+        "The default depth is the hypocentre's; depth=\"closest\" gives the paper's h.",
         "The station coefficients are not printed: results are for the mean station, and the "
         "printed sigma leaves out the scatter between sites.",
     )
@@ -154,12 +152,14 @@ class MolasYamazaki1996(Relation):
         self.stations = None
         if station_terms_file is not None:
             # Read now: the file may be gone, or on another machine, when a worker computes.
-            self.stations = StationTerms(station_terms_file, tolerance, PERIODS)
+            self.stations = StationTerms(station_terms_file, tolerance, self.PERIODS)
             self.REQUIRES_SITES_PARAMETERS = frozenset({"lon", "lat"})
             names += ["lon", "lat"]
         self.inputs = checked_inputs(self, names, mag_conversion, max_mag)
         phi_s2s = number("phi_s2s_log10", phi_s2s_log10)
-        self.coefficients = Coefficients(self, partial(_terms, component=component, phi_s2s=phi_s2s))
+        self.coefficients = Coefficients(
+            self, partial(_terms, component=component, phi_s2s=phi_s2s)
+        )
 
     def compute(
         self,

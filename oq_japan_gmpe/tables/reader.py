@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.errors import InputError, did_you_mean
+from oq_japan_gmpe.progress import track
 from oq_japan_gmpe.tables.encoding import detect_encoding
 from oq_japan_gmpe.tables.numbers import NumberReader, clean
 from oq_japan_gmpe.tables.writer import unescape
@@ -94,6 +95,7 @@ def read_table(
         numbers = NumberReader(path, delimiter)
         rows = _data_rows(path, file, header_line, delimiter, header, list(positions.values()))
         chunks = []
+        rows = track(rows, f"Reading rows of {path}")
         while chunk := list(itertools.islice(rows, CHUNK_ROWS)):
             lines, *cells = zip(*chunk, strict=True)
             columns = {

@@ -32,5 +32,10 @@ def write_table(
         elif name in _COORDINATES:
             safe[name] = values.astype(float).round(5).astype(object)
     safe.to_csv(
-        target, index=False, header=header, float_format="%.6g", lineterminator="\n", encoding="utf-8"
+        target,
+        index=False,
+        header=header,
+        float_format="%.6g",
+        lineterminator="\n",
+        encoding="utf-8",
     )

@@ -35,7 +35,9 @@ def test_every_declared_imt_and_sigma_computes(name):
     declared = {family.__name__ for family in model.DEFINED_FOR_INTENSITY_MEASURE_TYPES}
     assert declared == {text.partition("(")[0] for text in MODELS[name]}
     out = evaluate(model, MODELS[name])
-    for kind, sigma in zip([StdDev.TOTAL, StdDev.INTER_EVENT, StdDev.INTRA_EVENT], out[1:], strict=True):
+    for kind, sigma in zip(
+        [StdDev.TOTAL, StdDev.INTER_EVENT, StdDev.INTRA_EVENT], out[1:], strict=True
+    ):
         assert np.all((sigma > 0.1) == (kind in model.DEFINED_FOR_STANDARD_DEVIATION_TYPES))
     tables = [key for key in dir(model) if isinstance(getattr(model, key), CoeffsTable)]
     assert tables and all(key.startswith("COEFFS") for key in tables)
@@ -68,7 +70,13 @@ def test_a_mixed_batch_equals_row_by_row(name):
 
 @pytest.mark.parametrize("dtype", [np.float32, np.int64, np.uint16])
 def test_input_types_do_not_matter(name, dtype):
-    values = {"mag": [5, 7], "repi": [0, 80], "rrup": [0, 80], "hypo_depth": [9, 40], "vs30": [200, 601]}
+    values = {
+        "mag": [5, 7],
+        "repi": [0, 80],
+        "rrup": [0, 80],
+        "hypo_depth": [9, 40],
+        "vs30": [200, 601],
+    }
     model = registry[name](mag_conversion="takemura1990")
     ctx = np.rec.fromarrays([np.array(x, dtype) for x in values.values()], names=list(values))
     expected = evaluate(model, MODELS[name], **values)

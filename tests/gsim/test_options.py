@@ -54,7 +54,9 @@ def test_other_damping_is_refused():
 def test_the_engines_period_check_does_not_disturb_interpolation():
     # The check looks periods up in COEFFS, which caches each interpolated row.
     KawashimaEtAl1984.COEFFS[imt.SA(0.41)]
-    low, middle, high = (median(KawashimaEtAl1984(), f"SA({t})", vs30=150) for t in (0.3, 0.42, 0.5))
+    low, middle, high = (
+        median(KawashimaEtAl1984(), f"SA({t})", vs30=150) for t in (0.3, 0.42, 0.5)
+    )
     assert middle == pytest.approx(low * (high / low) ** (np.log(0.42 / 0.3) / np.log(0.5 / 0.3)))
 
 
@@ -68,7 +70,11 @@ def messages(name, imts, options=None, **inputs):
 
 @pytest.mark.parametrize(
     "name, imt_name",
-    [("KawashimaEtAl1984", "PGV"), ("KawashimaEtAl1985VHRatio", "PGA"), ("ShinoKatayama1988", "LPGV")],
+    [
+        ("KawashimaEtAl1984", "PGV"),
+        ("KawashimaEtAl1985VHRatio", "PGA"),
+        ("ShinoKatayama1988", "LPGV"),
+    ],
 )
 def test_a_stand_in_sigma_warns_once_unless_replaced(name, imt_name):
     assert messages(name, [imt_name], {"sigma_log10": 0.3}) == []
@@ -108,7 +114,10 @@ def test_the_range_warning_speaks_of_the_converted_magnitude():
 def test_a_geometric_mean_is_not_converted_twice(model):
     converted = model(component="geometric_mean")
     assert converted.DEFINED_FOR_INTENSITY_MEASURE_COMPONENT is IMC.GEOMETRIC_MEAN
-    for gsim in (converted, valid.modified_gsim(converted, set_scale_median_scalar={"scaling_factor": 1})):
+    for gsim in (
+        converted,
+        valid.modified_gsim(converted, set_scale_median_scalar={"scaling_factor": 1}),
+    ):
         found = evaluate(gsim, ["SA(1.0)"], job={"horiz_comp_to_geom_mean": True})
         np.testing.assert_array_equal(found, evaluate(converted, ["SA(1.0)"]))
 

@@ -1,0 +1,121 @@
+"""Maps of values at sites, with the coastline and the rupture."""
+
+import functools
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+from oq_japan_gmpe.analysis import Calculation
+from oq_japan_gmpe.cli.figures import style
+
+PANELS_ACROSS = 3
+
+
+@functools.cache
+def _countries() -> list[Any]:
+    from openquake.commonlib import readinput  # slow, and needed only for maps
+
+    # Engine 3.23 widens the outlines by 0.1° unless told not to.
+    try:
+        return list(readinput.read_countries_df(buffer=0)["geom"])
+    except TypeError:
+        return list(readinput.read_countries_df()["geom"])
+
+
+def field_figures(medians: pd.DataFrame, calculation: Calculation) -> Iterator[tuple[str, Figure]]:
+    """For each IMT, the models side by side, and their ratios to the first."""
+    for imt, rows in medians.groupby("imt", sort=False):
+        panels = {}
+        for model, field in rows.groupby("model", sort=False):
+            component = field["component"].iloc[0] if "component" in field else None
+            title = f"{model}\n{style.component_words(component)}" if component else str(model)
+            panels[title] = field.set_index(["lon", "lat"])["median"]
+        units = dict(zip(panels, rows.drop_duplicates("model")["unit"], strict=True))
+        for index, unit in enumerate(dict.fromkeys(units.values())):  # V/H needs its own scale
+            alike = {title: values for title, values in panels.items() if units[title] == unit}
+            name = style.file_part(imt) + (f"_{style.file_part(unit)}" if index else "")
+            label = style.with_unit(f"Median {imt}", unit)
+            yield f"map_{name}", map_figure(alike, label, calculation)
+            (first, reference), *others = alike.items()
+            if others:
+                ratios = {title: values / reference for title, values in others}
+                label = f"{imt} over that of {first.splitlines()[0]}"
+                yield f"ratio_{name}", map_figure(ratios, label, calculation, is_ratio=True)
+
+
+def map_figure(
+    panels: dict[str, pd.Series], label: str, calculation: Calculation, is_ratio: bool = False
+) -> Figure:
+    """Values indexed by longitude and latitude, on one logarithmic colour scale."""
+    values = pd.concat(panels.values())
+    positive = values[values > 0]
+    low, high = (positive.min(), positive.max()) if len(positive) else (0.1, 1.0)
+    if is_ratio:
+        high = max(high, 1 / low, 1.1)
+        low = 1 / high
+    norm = LogNorm(low / 1.001, high * 1.001)
+    columns = min(len(panels), PANELS_ACROSS)
+    figure, grid = style.grid(
+        -(-len(panels) // columns), columns, calculation.description, (4.6, 3.9), sharey=True
+    )
+    for axes in grid.flat[len(panels) :]:
+        axes.remove()
+    for (title, field), axes in zip(panels.items(), grid.flat, strict=False):
+        drawn = _draw_field(axes, field, norm=norm, cmap="RdBu_r" if is_ratio else "YlOrRd")
+        _draw_outlines(axes, calculation)
+        axes.set_title("\n".join(textwrap.fill(line, 52) for line in title.splitlines()))
+    for axes in grid[:, 0]:
+        axes.set_ylabel("Latitude [°]")
+    figure.set_layout_engine("compressed")
+    bar = figure.colorbar(drawn, ax=figure.axes, label=textwrap.fill(label, 55))
+    span = high / low
+    ticks = LogLocator(subs=(1, 2, 5) if span > 12 else (1, 1.5, 2, 3, 5, 7))
+    bar.set_ticks(ticks if span > 2.5 else MaxNLocator(6))
+    bar.ax.yaxis.set_major_formatter(style.PLAIN_NUMBERS)
+    bar.ax.yaxis.set_minor_formatter(NullFormatter())
+    return figure
+
+
+def _draw_field(axes: Any, field: pd.Series, **colouring: Any) -> Any:
+    """Cells where the sites lie on a grid, and dots where they do not."""
+    lons, lats = (field.index.get_level_values(level).to_numpy() for level in (0, 1))
+    steps = [np.diff(np.unique(axis)) for axis in (lons, lats)]
+    is_grid = all(len(step) > 2 and step.max() < 1.05 * step.min() for step in steps)
+    if is_grid and (len(steps[0]) + 1) * (len(steps[1]) + 1) < 10 * len(field):
+        cells = field.unstack(0).sort_index().sort_index(axis=1)
+        drawn = axes.pcolormesh(cells.columns, cells.index, cells.to_numpy(), **colouring)
+    else:
+        size = np.clip(20_000 / len(field), 2, 60)
+        drawn = axes.scatter(lons, lats, size, field.to_numpy(), linewidths=0, **colouring)
+        margin = max(0.05 * np.ptp(lons), 0.05 * np.ptp(lats), 0.1)
+        axes.set_xlim(lons.min() - margin, lons.max() + margin)
+        axes.set_ylim(lats.min() - margin, lats.max() + margin)
+    axes.set_aspect(1 / np.cos(np.radians(lats.mean())))
+    axes.set_xlabel("Longitude [°]")
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.set_facecolor("#eef3f7")
+    return drawn
+
+
+def _draw_outlines(axes: Any, calculation: Calculation) -> None:
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    for country in _countries():
+        visible = shapely.clip_by_rect(country.boundary, west, south, east, north)
+        for line in shapely.get_parts(visible):
+            axes.plot(*shapely.get_coordinates(line).T, color="0.2", linewidth=0.7)
+    for outline in calculation.rupture:
+        axes.plot(*np.vstack([outline, outline[:1]]).T, color="black", linewidth=1.6)
+    if calculation.hypocentre:
+        axes.plot(
+            *calculation.hypocentre[:2], "*", color="white", markeredgecolor="black", markersize=12
+        )
+    axes.set(xlim=(west, east), ylim=(south, north))
+    credit = {"xycoords": "axes fraction", "ha": "right", "fontsize": 6, "color": "0.3"}
+    axes.annotate("Outlines: geoBoundaries", (0.99, 0.01), **credit)

@@ -147,6 +147,15 @@ def _init_context_maker(
             _check_imts(model, new_imts)
 
 
+def _init_average(original: Callable[..., Any], average: Any, **members: Any) -> None:
+    # From 3.25, AvgGMPE consumes its weights before it is stored, and no job can read it back.
+    from openquake.hazardlib.gsim.base import registry
+
+    classes = [registry.get(name) for member in members.values() for name in member]
+    has_ours = any(getattr(found, "__module__", "").startswith(__package__) for found in classes)
+    original(average, **(copy.deepcopy(members) if has_ours else members))
+
+
 def _check_job(original: Callable[..., Any], job: Any, gsims: Any) -> Any:
     from openquake.hazardlib.imt import from_string
 
@@ -169,35 +178,40 @@ def _uniform_hazard_imts(original: Callable[..., Any], job: Any) -> list[Any]:
 
 
 def _wrap(module: str, path: str, wrapper: Callable[..., Any], *leading_arguments: str) -> None:
-    """Route calls of an engine function through the wrapper, if it is as we expect."""
+    """Fit a wrapper that the new IMTs need, or record why it does not fit."""
+    if mismatch := _try_wrap(module, path, wrapper, *leading_arguments):
+        _note_mismatch(mismatch)
+
+
+def _try_wrap(module: str, path: str, wrapper: Callable[..., Any], *leading_arguments: str) -> str:
+    """Route calls of an engine function through the wrapper; if it is not as we expect, say why."""
     *owners, name = path.split(".")
     try:
         owner = functools.reduce(getattr, owners, sys.modules[module])
         original = getattr(owner, name)
         arguments = tuple(inspect.signature(original).parameters)
     except (KeyError, AttributeError, TypeError):
-        _note_mismatch(f"{module}.{path} is missing")
-        return
+        return f"{module}.{path} is missing"
     if arguments[: len(leading_arguments)] != leading_arguments:
-        _note_mismatch(f"{module}.{path} takes other arguments")
-        return
+        return f"{module}.{path} takes other arguments"
 
     @functools.wraps(original)
     def wrapped(*args: Any, **kwargs: Any) -> Any:
         return wrapper(original, *args, **kwargs)
 
     setattr(owner, name, wrapped)
+    return ""
 
 
 def _note_mismatch(reason: str) -> None:
     _mismatches.append(reason)
     if len(_mismatches) == 1:
-        _wrap("openquake.hazardlib.imt", "from_string", _refuse_imt)
+        _try_wrap("openquake.hazardlib.imt", "from_string", _refuse_imt)
 
 
 @functools.cache
 def extend() -> None:
-    """Teach the engine the new IMTs, once."""
+    """Fit the wrappers, once."""
     from openquake.hazardlib import imt as engine_imts
 
     from oq_japan_gmpe import imt as new_imts
@@ -210,6 +224,7 @@ def extend() -> None:
     _wrap("openquake.hazardlib.imt", "imt2tup", _parse_imt, "string")
     _wrap("openquake.hazardlib.const", "IMC.apply_conversion", _convert_to_geometric_mean, "imc")
     _wrap("openquake.hazardlib.contexts", "ContextMaker.__init__", _init_context_maker, "self")
+    _try_wrap("openquake.hazardlib.gsim.mgmpe.avg_gmpe", "AvgGMPE.__init__", _init_average, "self")
     try:
         parsed = [engine_imts.from_string(text) for text in ("SV(1)", "TA(0.5)")]
         found = [(str(imt), imt.period) for imt in parsed]

@@ -39,7 +39,7 @@ def evaluate(model, imts, job=None, **inputs):
 
 
 def median(model, imt, **inputs):
-    return np.exp(evaluate(model, [imt], **inputs)[0, 0]).squeeze()
+    return np.exp(evaluate(model, [imt], **inputs)[0, 0].squeeze())
 
 
 def run_python(code, cwd, *flags, **environment):

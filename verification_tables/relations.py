@@ -32,7 +32,7 @@ DECAY_CELLS = {
 }
 
 # The project's stated assumptions
-VH_SIGMA = 0.2
+VH_SIGMA = 0.19
 EARTH_RADIUS = 6371.0
 
 

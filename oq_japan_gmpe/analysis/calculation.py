@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from openquake.baselib import config
 from openquake.hazardlib.source.rupture import get_ebr
 
 from oq_japan_gmpe.analysis.model import Model
@@ -63,12 +64,17 @@ class Calculation:
     """
 
     def __init__(self, calculation: int | str | os.PathLike[str]) -> None:
-        from openquake.commonlib import datastore  # slow, and needed only here
+        from openquake.commonlib import datastore, logs  # slow, and needed only here
 
         text = str(calculation)
         is_id = re.fullmatch(r"-?\d+", text)
         if not (is_id or os.path.isfile(text)):
             raise InputError(f"{text} is neither a calculation ID nor a file")
+        if is_id and not (
+            os.path.exists(os.path.expanduser(config.dbserver.file)) or logs.get_calc_ids()
+        ):
+            # Asking would leave an empty database, on which the engine's first run then fails.
+            raise InputError(f"cannot read the calculation {text}: the engine has run none yet")
         try:
             with datastore.read(int(text) if is_id else os.path.abspath(text)) as store:
                 self._read(store)
@@ -86,15 +92,12 @@ class Calculation:
         branches = [rlz.gsim_rlz.value for rlz in realizations]
         self._labels = _labels(branches)
         self._models = [Model("", gsim, {}) for gsims in branches for gsim in gsims]
+        self._components = [_component(gsims, job) for gsims in branches]
 
         self.description: str = job.description
         self.investigation_time: float | None = job.investigation_time
-        #: The component if all models declare the same one and the job leaves it alone
-        self.component: str | None = None
-        declared = {model.declared_component for model in self._models}
-        is_modified = any(hasattr(model.gsim, "gmpe") for model in self._models)
-        if len(declared) == 1 and not (is_modified or job.horiz_comp_to_geom_mean):
-            self.component = declared.pop()
+        #: The component, if it is known and the same in every branch
+        self.component = self._components[0] if len(set(self._components)) == 1 else None
 
         #: Hazard curves: ``poe`` by ``level``
         self.curves = self._stack(store, "hcurves", job, "poe")
@@ -139,12 +142,20 @@ class Calculation:
                 values = rows[imt if imt in rows else f"gmv_{m}"].astype(float)  # 3.23 numbers them
                 medians = np.exp(np.log(values.where(values > 0)).groupby(rows["sid"]).mean())
                 names = self._names(self._labels[index], imt)
+                names["component"] = self._components[index] or ""
                 frames.append(self._sites.assign(**names, median=self._sites["site"].map(medians)))
         return pd.concat(frames, ignore_index=True)
 
     def _names(self, label: str, imt: str) -> dict[str, str]:
         units = sorted({model.unit(imt) for model in self._models})
         return {"model": label, "imt": imt, "unit": " or ".join(units)}
+
+
+def _component(gsims: tuple[Any, ...], job: Any) -> str | None:
+    """What these models all declare, unless something may have converted it."""
+    declared = {Model("", gsim, {}).declared_component for gsim in gsims}
+    may_differ = job.horiz_comp_to_geom_mean or any(hasattr(gsim, "gmpe") for gsim in gsims)
+    return declared.pop() if len(declared) == 1 and not may_differ else None
 
 
 def _labels(branches: list[tuple[Any, ...]]) -> list[str]:

@@ -19,6 +19,8 @@ MAX_DENSE_COLUMNS = 6000
 #: A variance inflated this much by the other columns means that the data cannot fix it
 MAX_INFLATION = 1e8
 
+_COLLINEAR = "some predictors do not vary independently"
+
 
 class Inseparable(InputError):
     """The data do not determine every coefficient."""
@@ -53,6 +55,8 @@ def solve(
         raise Inseparable("a coefficient has no data")
     scaled = (augmented @ sparse.diags(1 / norms)).tocsc()  # unit columns converge fastest
     inflation = _inverse_diagonal(scaled, leading)
+    if not np.any(penalty) and inflation.max() > MAX_INFLATION:  # shrinkage always fixes them
+        raise Inseparable(_COLLINEAR)
     target = np.concatenate([y, np.zeros(len(norms))])
     x, stop_reason = lsqr(scaled, target, atol=1e-12, btol=1e-12, conlim=0, iter_lim=20_000)[:2]
     if stop_reason == 7:  # the limit on iterations
@@ -71,8 +75,8 @@ def _inverse_diagonal(scaled: sparse.csc_matrix, leading: int) -> np.ndarray:
     factor, failed = linalg.lapack.dpotrf(complement, overwrite_a=True)
     if not failed:
         upper, failed = linalg.lapack.dpotri(factor, overwrite_c=True)
-    if failed or upper.diagonal().max() > MAX_INFLATION:
-        raise Inseparable("some predictors do not vary independently")
+    if failed:
+        raise Inseparable(_COLLINEAR)
     diagonal = upper.diagonal()
     # With only one triangle U of the inverse, w' V w = 2 w' U w − Σ w² diag(U).
     of_leading = 1 - coupling.multiply(coupling) @ diagonal

@@ -19,7 +19,7 @@ from oq_japan_gmpe.analysis.evaluation import (
 )
 from oq_japan_gmpe.analysis.least_squares import fit_random_effects
 from oq_japan_gmpe.analysis.model import load_models
-from oq_japan_gmpe.analysis.selection import Selection, distance_column, within_distance
+from oq_japan_gmpe.analysis.selection import Selection, distance_column, of_events, within_distance
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.flatfile import read_flatfile
 from oq_japan_gmpe.progress import log
@@ -41,6 +41,7 @@ def residuals(
     *,
     include_out_of_range: bool = False,
     max_distance: float | None = None,
+    events: Sequence[str] | None = None,
     extras: Mapping[str, Any] | None = None,
 ) -> Residuals:
     """
@@ -52,7 +53,7 @@ def residuals(
     """
     loaded, names = load_models(models), normalise_imts(imts)
     inputs = {name for model in loaded for name in required_inputs(model)}
-    table = within_distance(read_flatfile(flatfile, names, inputs), max_distance)
+    table = within_distance(of_events(read_flatfile(flatfile, names, inputs), events), max_distance)
     views = [Selection(table, model, check_extras(extras, loaded)) for model in loaded]
     shown = ["event", "station", "mag", "mag_jma", distance_column(table), "vs30"]
     described = table.frame[[name for name in shown if name in table.frame]]

@@ -1,6 +1,6 @@
 """The rows of a flatfile that a model can be set against, and its residuals there."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from oq_japan_gmpe.analysis.evaluation import evaluate, outside_data, required_inputs
 from oq_japan_gmpe.analysis.model import Model
-from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.flatfile import observed, refuse_wrong_unit
 from oq_japan_gmpe.options import number
 from oq_japan_gmpe.tables import Table
@@ -59,6 +59,15 @@ class Selection:
 def distance_column(table: Table) -> str | None:
     """The file's best measure of distance."""
     return next((name for name in ("rrup", "rhypo", "rjb", "repi") if name in table.frame), None)
+
+
+def of_events(table: Table, events: Sequence[str] | None) -> Table:
+    """The rows of these earthquakes, if any are named."""
+    known = table.frame["event"].unique()
+    for event in events or ():
+        if event not in known:
+            raise InputError(f"{table.path}: no event {event}{did_you_mean(event, known)}")
+    return Table(table.path, table.frame[table.frame["event"].isin(events)]) if events else table
 
 
 def within_distance(table: Table, max_distance: float | None) -> Table:

@@ -69,8 +69,13 @@ def two_stage(records: pd.DataFrame, events: np.ndarray, stations: np.ndarray) -
     errors = dict(zip(("se_b0", "se_b1", "se_b4"), np.sqrt(second.variances), strict=True))
     station_terms = first.estimates[event_count:-1]
     summary = {
-        "b0": b0, "b1": b1, "b2": first.estimates[-1], "b3": -1.0, "b4": b4,
-        "sigma_r": sigma_r, "sigma_e": sigma_e,
+        "b0": b0,
+        "b1": b1,
+        "b2": first.estimates[-1],
+        "b3": -1.0,
+        "b4": b4,
+        "sigma_r": sigma_r,
+        "sigma_e": sigma_e,
         "phi_s2s": np.sqrt(max(np.mean(station_terms**2 - variances[event_count:]), 0)),
         **dict(sorted({**errors, "se_b2": sigma_r * np.sqrt(first.variances[-1])}.items())),
     }

@@ -8,6 +8,7 @@ from oq_japan_gmpe import __version__
 DEMOS = ("tokyo_psha", "kobe_shakemap", "model_comparison", "tokachi_oki", "site_specific")
 _COMPONENTS = ("resultant", "larger", "average", "geometric_mean")
 _DISTANCES = ("rrup", "rjb", "repi", "rhypo")
+_FORMS = ("kawashima", "kawashima-by-group", "shino-katayama")
 _MODEL_HELP = 'any model that the engine knows, as Name or "Name(option=value, ...)"'
 
 
@@ -142,6 +143,7 @@ def _plot(parser: argparse.ArgumentParser) -> None:
 
 def _residuals(parser: argparse.ArgumentParser) -> None:
     _row_choice(parser)
+    _many(parser, "--event", "use only these earthquakes")
     _models_and_imts(parser)
 
 
@@ -172,7 +174,7 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     )
     what.add_argument(
         "--form",
-        choices=("kawashima", "kawashima-by-group", "shino-katayama"),
+        choices=_FORMS,
         help="fit another paper's equation instead",
     )
     parser.add_argument(
@@ -228,9 +230,7 @@ _COMMANDS = {
         _residuals,
         "record_commands",
         "rank models against a flatfile",
-        [
-            'flatfile.csv --model KawashimaEtAl1984 --model Kanno2006Shallow --imt PGA --out fits'
-        ],
+        ["flatfile.csv --model KawashimaEtAl1984 --model Kanno2006Shallow --imt PGA --out fits"],
     ),
     "measure": (
         _measure,

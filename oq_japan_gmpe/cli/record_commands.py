@@ -14,7 +14,7 @@ def residuals(args: Namespace) -> None:
     from oq_japan_gmpe import analysis
     from oq_japan_gmpe.cli.figures.residuals import residual_figures
 
-    rows = given(args, "include_out_of_range", "max_distance")
+    rows = given(args, "include_out_of_range", "max_distance", events="event")
     result = analysis.residuals(args.flatfile, args.model, args.imt, extras=dict(args.set), **rows)
     with results_folder(args.out, [args.flatfile]) as folder:
         save(folder, result._asdict(), residual_figures(result.residuals))

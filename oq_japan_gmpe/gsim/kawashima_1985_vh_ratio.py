@@ -12,8 +12,8 @@ from oq_japan_gmpe.gsim._relation import Terms, chosen_sigma
 from oq_japan_gmpe.gsim.kawashima_1984 import KawashimaEtAl1984, horizontal_terms
 from oq_japan_gmpe.gsim.kawashima_1985_vertical import KawashimaEtAl1985Vertical, vertical_terms
 
-#: Scatter of log10(V/H) about this relation in three recent earthquakes; see docs/models.md
-STAND_IN_SIGMA = 0.2
+#: Scatter of log10(V/H) about this relation in three recent earthquakes; see docs/fit-to-records.md
+STAND_IN_SIGMA = 0.19
 STAND_IN = (
     f"No sigma is printed; {STAND_IN_SIGMA} (log10), our estimate from recent records, stands in."
 )

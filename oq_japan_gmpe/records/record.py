@@ -38,7 +38,9 @@ class Record:
         """North, east and any vertical as rows, each less its mean."""
         number("the time step", self.dt, above=True)
         given = [self.north, self.east, *([] if self.vertical is None else [self.vertical])]
-        rows: list[np.ndarray] = [np.ma.filled(np.ma.asarray(one, dtype=float), np.nan) for one in given]
+        rows: list[np.ndarray] = [
+            np.ma.filled(np.ma.asarray(one, dtype=float), np.nan) for one in given
+        ]
         if len({row.shape for row in rows}) > 1 or rows[0].ndim != 1 or len(rows[0]) < 2:
             raise InputError(
                 f"the components have {', '.join(str(row.size) for row in rows)} samples"

@@ -11,11 +11,13 @@ import shapely
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from scipy.spatial import KDTree
 
 from oq_japan_gmpe.analysis import Calculation
 from oq_japan_gmpe.cli.figures import style
 
 PANELS_ACROSS = 3
+PIXELS = 500
 
 
 @functools.cache
@@ -34,7 +36,7 @@ def field_figures(medians: pd.DataFrame, calculation: Calculation) -> Iterator[t
     for imt, rows in medians.groupby("imt", sort=False):
         panels = {}
         for model, field in rows.groupby("model", sort=False):
-            component = field["component"].iloc[0] if "component" in field else None
+            component = field["component"].iloc[0]
             title = f"{model}\n{style.component_words(component)}" if component else str(model)
             panels[title] = field.set_index(["lon", "lat"])["median"]
         units = dict(zip(panels, rows.drop_duplicates("model")["unit"], strict=True))
@@ -57,9 +59,10 @@ def map_figure(
     values = pd.concat(panels.values())
     positive = values[values > 0]
     low, high = (positive.min(), positive.max()) if len(positive) else (0.1, 1.0)
-    if is_ratio:
+    colours = "YlGnBu" if is_ratio else "YlOrRd"
+    if is_ratio and low <= 1 <= high:
         high = max(high, 1 / low, 1.1)
-        low = 1 / high
+        low, colours = 1 / high, "RdBu_r"
     norm = LogNorm(low / 1.001, high * 1.001)
     columns = min(len(panels), PANELS_ACROSS)
     figure, grid = style.grid(
@@ -68,7 +71,7 @@ def map_figure(
     for axes in grid.flat[len(panels) :]:
         axes.remove()
     for (title, field), axes in zip(panels.items(), grid.flat, strict=False):
-        drawn = _draw_field(axes, field, norm=norm, cmap="RdBu_r" if is_ratio else "YlOrRd")
+        drawn = _draw_field(axes, field, norm=norm, cmap=colours)
         _draw_outlines(axes, calculation)
         axes.set_title("\n".join(textwrap.fill(line, 52) for line in title.splitlines()))
     for axes in grid[:, 0]:
@@ -84,20 +87,26 @@ def map_figure(
 
 
 def _draw_field(axes: Any, field: pd.Series, **colouring: Any) -> Any:
-    """Cells where the sites lie on a grid, and dots where they do not."""
-    lons, lats = (field.index.get_level_values(level).to_numpy() for level in (0, 1))
-    steps = [np.diff(np.unique(axis)) for axis in (lons, lats)]
-    is_grid = all(len(step) > 2 and step.max() < 1.05 * step.min() for step in steps)
-    if is_grid and (len(steps[0]) + 1) * (len(steps[1]) + 1) < 10 * len(field):
-        cells = field.unstack(0).sort_index().sort_index(axis=1)
-        drawn = axes.pcolormesh(cells.columns, cells.index, cells.to_numpy(), **colouring)
+    """Cells where the sites are evenly spaced, and dots where they are not."""
+    places = field.index.to_frame().to_numpy()
+    to_equal_units = np.array([np.cos(np.radians(places[:, 1].mean())), 1])
+    tree = KDTree(places * to_equal_units)
+    gaps = tree.query(tree.data, k=4)[0][:, 3]  # to the third neighbour, so a line is no grid
+    spacing = np.median(gaps)
+    low, high = places.min(axis=0), places.max(axis=0)
+    if len(places) > 15 and np.percentile(gaps, 75) < 1.3 * np.percentile(gaps, 25):
+        low, high = low - spacing / 2, high + spacing / 2
+        lons, lats = np.meshgrid(*np.linspace(low, high, PIXELS).T)
+        pixels = np.stack([lons, lats], axis=-1) * to_equal_units
+        nearest = tree.query(pixels, distance_upper_bound=0.75 * spacing)[1]
+        drawn = axes.pcolormesh(lons, lats, np.append(field, np.nan)[nearest], **colouring)
     else:
         size = np.clip(20_000 / len(field), 2, 60)
-        drawn = axes.scatter(lons, lats, size, field.to_numpy(), linewidths=0, **colouring)
-        margin = max(0.05 * np.ptp(lons), 0.05 * np.ptp(lats), 0.1)
-        axes.set_xlim(lons.min() - margin, lons.max() + margin)
-        axes.set_ylim(lats.min() - margin, lats.max() + margin)
-    axes.set_aspect(1 / np.cos(np.radians(lats.mean())))
+        edge = {"edgecolors": "0.4", "linewidths": 0.3}
+        drawn = axes.scatter(*places.T, size, field.to_numpy(), **edge, **colouring)
+        margin = max(0.05 * (high - low).max(), 0.1)
+        low, high = low - margin, high + margin
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / to_equal_units[0])
     axes.set_xlabel("Longitude [°]")
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.set_facecolor("#eef3f7")
@@ -117,5 +126,10 @@ def _draw_outlines(axes: Any, calculation: Calculation) -> None:
             *calculation.hypocentre[:2], "*", color="white", markeredgecolor="black", markersize=12
         )
     axes.set(xlim=(west, east), ylim=(south, north))
-    credit = {"xycoords": "axes fraction", "ha": "right", "fontsize": 6, "color": "0.3"}
-    axes.annotate("Outlines: geoBoundaries", (0.99, 0.01), **credit)
+    credit = {
+        "xycoords": "axes fraction",
+        "ha": "right",
+        "fontsize": 6,
+        "backgroundcolor": "#ffffffa0",
+    }
+    axes.annotate("Outlines: geoBoundaries", (0.98, 0.02), **credit)

@@ -29,6 +29,7 @@ def rose_figure(summary: Summary) -> Figure:
         axes.set_theta_zero_location("N")
         axes.set_theta_direction(-1)
         axes.set_thetagrids([0, 90, 180, 270], ["Radial", "T", "Radial", "T"])
+        axes.tick_params(axis="x", pad=0)
         axes.yaxis.get_major_locator().base.set_params(integer=True, nbins=4)
         verdict = "uniform" if test.uniform_by_t_tests else "not uniform"
         axes.set_title(

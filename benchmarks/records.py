@@ -16,9 +16,7 @@ TARGET = 5
 
 def main() -> None:
     pyrotd.processes = 1
-    print(
-        f"{'record, s':>9} {'pyrotd, ms':>11} {'ours, ms':>9} {'ratio':>6} {'target':>7} {'all measures, ms':>17}"
-    )
+    print("record, s  pyrotd, ms  ours, ms  ratio  target  all measures, ms")
     for seconds in (60, 120, 300):
         north, east, up = shaking(seconds=seconds)
         record, frequencies = Record(north, east, up, DT), 1 / np.array(PERIODS)

@@ -19,7 +19,7 @@ from oq_japan_gmpe.quantities import (
     Quantity,
     paper_units_per_engine_unit,
 )
-from oq_japan_gmpe.records.orbit import peaks, resultant_peak
+from oq_japan_gmpe.records.orbit import peaks
 from oq_japan_gmpe.records.record import Record
 from oq_japan_gmpe.records.signals import Oscillators, band_limited_motion, crossing_times
 
@@ -118,12 +118,14 @@ def measure(record: Record | Any, settings: Settings | None = None) -> pd.Series
 def resultant_spectrum(
     record: Record | Any, periods: Sequence[float] = PERIODS, damping: float = STANDARD_DAMPING
 ) -> pd.Series:
-    """Only the resultant SA, in g by period: far quicker than all that :func:`measure` gives."""
+    """
+    Only the resultant SA, in g by period: far quicker than all that :func:`measure` gives,
+    once the first call in a process has compiled its loop.
+    """
     Settings(periods=periods, dampings=[damping])  # checks them
     record = record if isinstance(record, Record) else Record.from_stream(record)
     oscillators = Oscillators(record.components()[:2], record.dt, max(periods, default=0))
-    points = [resultant_peak(*oscillators.response("SA", period, damping)) for period in periods]
-    return pd.Series([math.hypot(*point) / GAL_PER_G for point in points], periods)
+    return pd.Series(oscillators.resultant_peaks(periods, damping) / GAL_PER_G, periods)
 
 
 def _path(header: dict[str, Any]) -> tuple[dict[str, float], float]:

@@ -6,12 +6,6 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 
-def resultant_peak(north: np.ndarray, east: np.ndarray) -> np.ndarray:
-    """Eq. (5): the (north, east) point of the orbit that is farthest from rest."""
-    index = np.argmax(north * north + east * east)
-    return np.array([north[index], east[index]])
-
-
 def directional_mean_and_minimum(orbit: np.ndarray, peak: np.ndarray) -> tuple[float, float]:
     """
     Eqs. (6) and (7), exactly rather than over a grid of angles.
@@ -40,7 +34,7 @@ def peaks(motion: np.ndarray, radial: float) -> dict[str, float]:
     is the azimuth of the line from the epicentre.
     """
     sizes = np.abs(motion).max(axis=1).tolist()
-    peak = resultant_peak(motion[0], motion[1])
+    peak = motion[:2, np.argmax(motion[0] ** 2 + motion[1] ** 2)]  # Eq. (5)
     mean, minimum = directional_mean_and_minimum(motion[:2], peak)
     azimuth = math.degrees(math.atan2(peak[1], peak[0])) % 180
     return {

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import fft, signal
@@ -60,15 +61,62 @@ class Oscillators:
         self.dt = dt
         self._upsampled = {1: np.pad(acceleration, [(0, 0), (0, length - samples)])}
 
+    def _upsampling(self, period: float) -> int:
+        shortfall = SAMPLES_PER_PERIOD * self.dt / period
+        return min(2 ** max(0, math.ceil(math.log2(shortfall) - 1e-9)), MAX_UPSAMPLING)
+
+    def _acceleration(self, factor: int) -> np.ndarray:
+        if factor not in self._upsampled:
+            original, finest = self._upsampled[1], max(self._upsampled)
+            self._upsampled[factor] = (
+                np.ascontiguousarray(self._upsampled[finest][:, :: finest // factor])
+                if finest > factor
+                else signal.resample(original, factor * original.shape[1], axis=1)
+            )
+        return self._upsampled[factor]
+
     def response(self, family: str, period: float, damping: float) -> np.ndarray:
         """Absolute acceleration for ``"SA"`` or relative velocity for ``"SV"``; damping in %."""
-        shortfall = SAMPLES_PER_PERIOD * self.dt / period
-        factor = min(2 ** max(0, math.ceil(math.log2(shortfall) - 1e-9)), MAX_UPSAMPLING)
-        if factor not in self._upsampled:
-            original = self._upsampled[1]
-            self._upsampled[factor] = signal.resample(original, factor * original.shape[1], axis=1)
+        factor = self._upsampling(period)
         b, a = _oscillator_filter(family, period, damping / 100, self.dt / factor)
-        return signal.lfilter(b, a, self._upsampled[factor])
+        return signal.lfilter(b, a, self._acceleration(factor))
+
+    def resultant_peaks(self, periods: Sequence[float], damping: float) -> np.ndarray:
+        """The peak length of the first two rows' absolute acceleration, at each period."""
+        factors = np.array([self._upsampling(period) for period in periods])
+        peaks = np.empty(len(factors))
+        for factor in sorted(set(factors.tolist()), reverse=True):
+            filters = [
+                np.concatenate(_oscillator_filter("SA", period, damping / 100, self.dt / factor))
+                for period in np.asarray(periods)[factors == factor].tolist()
+            ]
+            north, east = self._acceleration(factor)[:2]
+            peaks[factors == factor] = _compiled_peaks()(north, east, np.transpose(filters).copy())
+        return peaks
+
+
+def _filtered_peaks(north: np.ndarray, east: np.ndarray, filters: np.ndarray) -> np.ndarray:
+    """The recursion of ``lfilter`` for many oscillators in one pass, keeping only their peaks."""
+    b0, b1, b2, a1, a2 = filters[0], filters[1], filters[2], filters[4], filters[5]
+    state = np.zeros((4, len(b0)))
+    peaks = np.zeros(len(b0))
+    for step in range(len(north)):
+        x, y = north[step], east[step]
+        for k in range(len(b0)):
+            u, v = b0[k] * x + state[0, k], b0[k] * y + state[1, k]
+            state[0, k] = b1[k] * x - a1[k] * u + state[2, k]
+            state[1, k] = b1[k] * y - a1[k] * v + state[3, k]
+            state[2, k] = b2[k] * x - a2[k] * u
+            state[3, k] = b2[k] * y - a2[k] * v
+            peaks[k] = max(peaks[k], u * u + v * v)
+    return np.sqrt(peaks)
+
+
+@functools.cache
+def _compiled_peaks() -> Callable[..., np.ndarray]:
+    import numba  # one of the engine's dependencies; slow to import, and needed only here
+
+    return numba.njit(_filtered_peaks, fastmath=True)
 
 
 def crossing_times(acceleration: np.ndarray, dt: float, alpha: float) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """Flatfiles: one row per record, and the observed motion in any component."""
 
 import os
+import re
 import warnings
 from collections.abc import Collection
 
@@ -31,11 +32,11 @@ _LARGEST_G = {"PGA": 8.0, "SA": 25.0, "LPGA": 4.0}
 
 def motion_column(heading: str, suffixes: Collection[str] = MOTION_SUFFIXES) -> str | None:
     """The standard spelling of a heading such as ``sa(1)_H1``, or None for any other."""
-    imt, _, suffix = heading.partition("_")
-    if suffix.strip().lower() not in suffixes:
+    parts = re.fullmatch(r"(.*\)|[a-z]+)[\s_-]+(\w+)", heading.lower())
+    if not parts or parts[2] not in suffixes:
         return None
     try:
-        return f"{parse_quantity(imt)}_{suffix.strip().lower()}"
+        return f"{parse_quantity(parts[1])}_{parts[2]}"
     except InputError:
         return None
 

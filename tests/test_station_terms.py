@@ -84,7 +84,7 @@ def test_two_stations_in_one_place_are_ambiguous(tmp_path):
         ("140.0,36.0", "36.0,140.0", "row 5, column lat"),
         ("SA(2.0)", "SA(0.50)", "row 4, column imt: .*twice"),
         ("SA(2.0)", "PGA", "row 4, column imt: .*expected SA or SV"),
-        ("-0.1,", ",", "row 5, column term_log10: found an empty cell"),
+        ("-0.1,", ",", "row 5, column term_log10: found no value"),
         ("-0.1,", "3,", "row 5, column term_log10: .*within"),
         ("35.5,SA(2.0)", "35.6,SA(2.0)", "row 4, column station: .*another position"),
     ],

@@ -1,5 +1,6 @@
 """Entry point: parses first, and imports the engine only when there is work to do."""
 
+import io
 import logging
 import os
 import sys
@@ -15,6 +16,8 @@ DEBUG_SWITCH = "OQ_JAPAN_DEBUG"
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not fail in a narrow code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     args = build_parser().parse_args(argv)
     log, handler = logging.getLogger("oq_japan_gmpe"), logging.StreamHandler(sys.stderr)
     log.addHandler(handler)

@@ -37,7 +37,7 @@ class Identity(NamedTuple):
 def _decode(content: bytes, errors: str = "strict") -> str:
     for encoding in candidate_encodings(content[:HEADER_BYTES]):
         with contextlib.suppress(UnicodeError):
-            return content.decode(encoding, errors).lstrip()
+            return re.sub("\r\n?", "\n", content.decode(encoding, errors)).lstrip()
     raise InputError("it is not text in ASCII, Shift-JIS, UTF-8 or UTF-16")
 
 

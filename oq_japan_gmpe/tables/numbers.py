@@ -13,6 +13,7 @@ MISSING_TEXT = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "no
 MISSING_NUMBERS = (-999.0, -9999.0)
 
 _MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
+_SPACED = re.compile(r"[+-]?\d{1,3}( \d{3})+([.,]\d*)?")
 _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -52,6 +53,8 @@ class NumberReader:
         text = clean(cell).translate(_MINUS_SIGNS)
         if text.lower() in MISSING_TEXT:
             return math.nan
+        if _SPACED.fullmatch(text):
+            text = text.replace(" ", "")
         if "," in text and "." in text:
             separator = "," if text.index(",") < text.index(".") else "."
             if _GROUPED[separator].fullmatch(text):

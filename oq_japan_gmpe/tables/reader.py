@@ -35,7 +35,7 @@ class Table:
         invalid = np.flatnonzero(~np.asarray(is_valid))
         if len(invalid):
             value = self.frame[column].iloc[invalid[0]]
-            found = "an empty cell" if pd.isna(value) or value == "" else f"{value}"
+            found = "no value" if pd.isna(value) or value == "" else f"{value}"
             raise InputError(
                 f"{self.path}, row {self.frame.index[invalid[0]]}, column {column}: "
                 f"found {found}, but {rule}"
@@ -158,9 +158,16 @@ def _data_rows(
     width = max(position for position, cell in enumerate(header) if cell.strip()) + 1
     pick = operator.itemgetter(-1, *kept)
     reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
+    line = header_line
     try:
         for cells in reader:
-            line = header_line + reader.line_num
+            first_line, line = line + 1, header_line + reader.line_num
+            if line > first_line and any(
+                cell.count(delimiter) >= width - 1 > 0 and "\n" in cell for cell in cells
+            ):
+                raise InputError(
+                    f"{path}, row {first_line}: a quotation mark left open swallows the next rows"
+                )
             if not (cells and cells[0].strip()) and not "".join(cells).strip("\x1a \t\u3000\xa0"):
                 continue
             if len(cells) != width:

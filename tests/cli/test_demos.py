@@ -13,6 +13,8 @@ from tests.cli.test_commands import pictures
 from tests.helpers import GAL, ROOT, evaluate
 from verification_tables import relations
 
+pytestmark = pytest.mark.every_engine
+
 
 @pytest.fixture
 def demo(cli):

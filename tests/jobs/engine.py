@@ -41,7 +41,11 @@ SITE = "139 35.5"
 REPI = 55.5975
 
 _COMMON = {"sites": SITE, "reference_vs30_value": 400, "maximum_distance": 300}
-_SOURCES = {"source_model_file": "sources.xml", "investigation_time": 50, "truncation_level": 3}
+_SOURCES = {
+    "source_model_logic_tree_file": "source_tree.xml",
+    "investigation_time": 50,
+    "truncation_level": 3,
+}
 MODES = {
     "scenario": {
         "rupture_model_file": "rupture.xml",
@@ -69,7 +73,7 @@ def nrml(body):
     return f'<?xml version="1.0" encoding="utf-8"?>\n<nrml {namespaces}>{body}\n</nrml>\n'
 
 
-def logic_tree(models):
+def logic_tree(models, kind='"gmpeModel" applyToTectonicRegionType="Active Shallow Crust"'):
     branches = "".join(
         f'<logicTreeBranch branchID="b{index}"><uncertaintyModel>{model}\n</uncertaintyModel>'
         f"<uncertaintyWeight>{1 / len(models)}</uncertaintyWeight></logicTreeBranch>"
@@ -77,8 +81,7 @@ def logic_tree(models):
     )
     return nrml(
         '<logicTree logicTreeID="lt"><logicTreeBranchSet branchSetID="bs" '
-        'uncertaintyType="gmpeModel" applyToTectonicRegionType="Active Shallow Crust">'
-        f"{branches}</logicTreeBranchSet></logicTree>"
+        f"uncertaintyType={kind}>{branches}</logicTreeBranchSet></logicTree>"
     )
 
 
@@ -95,6 +98,7 @@ def write_job(folder, mode, models, imts, **parameters):
         job["intensity_measure_types_and_levels"] = imts
     elif imts:
         job["intensity_measure_types"] = ", ".join(imts)
+    (folder / "source_tree.xml").write_text(logic_tree(["sources.xml"], '"sourceModel"'))
     (folder / "sources.xml").write_text(nrml(POINT_SOURCE))
     (folder / "rupture.xml").write_text(nrml(RUPTURE))
     lines = [

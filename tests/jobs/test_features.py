@@ -93,6 +93,7 @@ def test_the_job_converts_the_larger_component_but_not_a_geometric_mean(tmp_path
     assert by_engine == pytest.approx(median, rel=0.03)  # the engine's factor is not Ansary's
 
 
+@pytest.mark.every_engine
 def test_avg_gmpe_in_a_job(tmp_path):
     model = "[AvgGMPE]\na.MolasYamazaki1996.weight = 0.5\nb.KawashimaEtAl1984.weight = 0.5"
     write_job(tmp_path, "scenario", [model], ["SA(1.0)"])

@@ -1,0 +1,88 @@
+"""The examples in the docs and docstrings run, and the links lead somewhere."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from openquake.hazardlib import valid
+
+from oq_japan_gmpe import components, quantities
+from oq_japan_gmpe.cli.main import main
+from oq_japan_gmpe.cli.parser import build_parser
+from tests import synthetic
+from tests.helpers import ROOT
+from tests.jobs import engine
+
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("demos/*/README.md")])
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    found = [re.search(r"(?:^|/)oq-japan (.*)", line) for line in lines]
+    return [shlex.split(match[1], comments=True) for match in found if match]
+
+
+def pages_with(find):
+    return pytest.mark.parametrize(
+        "page", filter(find, PAGES), ids=lambda page: str(page.relative_to(ROOT))
+    )
+
+
+@pytest.fixture
+def users_files(tmp_path, monkeypatch):
+    """The files that the examples take the reader to have."""
+    monkeypatch.chdir(tmp_path)
+    rows = synthetic.flatfile(records=150, stations=12, events=20)
+    log_y = synthetic.molas_yamazaki_log_g(rows) + rows["station"].map(
+        synthetic.effects(rows["station"], 0.2, 1)
+    )
+    synthetic.write("flatfile.csv", rows, log_y + 0.1 * (rows.index % 5 - 2))
+    for seed in range(2):
+        synthetic.write_nied(Path("downloads"), synthetic.shaking(seed), f"TST00{seed}")
+    Path("stations.csv").write_text("station,vs30\nTST000,300\nTST001,500\n")
+    Path("sites.csv").write_text("lon,lat,vs30\n139,35.5,300\n139.2,35.4,700\n")
+    Path("rupture.xml").write_text(engine.nrml(engine.RUPTURE))
+    Path("station_terms.csv").write_bytes(
+        (ROOT / "demos/site_specific/station_terms.csv").read_bytes()
+    )
+
+
+@pages_with(commands)
+def test_commands(page, users_files):
+    for arguments in commands(page):
+        build_parser().parse_args(arguments)
+        # The demos have their own tests, and the recorded flatfile is not ours to ship.
+        if arguments[0] != "demo" and "japan_flatfile.csv" not in arguments:
+            assert main(arguments) == 0, arguments
+
+
+@pages_with(lambda page: blocks(page, "pycon"))
+def test_python_examples(page, users_files):
+    text = "\n".join(blocks(page, "pycon"))
+    example = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
+    result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
+    assert result.attempted and not result.failed
+
+
+@pages_with(lambda page: blocks(page, "toml"))
+def test_logic_tree_examples(page, users_files):
+    for text in blocks(page, "toml"):
+        assert "mag" in valid.gsim(text).requires()
+
+
+@pytest.mark.parametrize("module", [components, quantities])
+def test_docstrings(module):
+    result = doctest.testmod(module)
+    assert result.attempted and not result.failed
+
+
+def test_links():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page}: {target}"

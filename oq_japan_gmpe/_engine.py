@@ -105,9 +105,7 @@ def _check_imts(model: Any, imts: list[Any]) -> None:
     Fail before any work if a model lacks an IMT. Left alone, the engine's models
     would answer SV(T) with values from their SA tables.
     """
-    from oq_japan_gmpe.gsim._relation import Relation
-
-    if isinstance(model, Relation):
+    if hasattr(model, "OFFERS"):  # one of ours, whose look-up refuses what it lacks
         model.coefficients[tuple(imts)]
         return
     # AvgGMPE declares no IMTs, but builds a ContextMaker for its members, which lands here.

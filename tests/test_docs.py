@@ -30,7 +30,7 @@ def commands(page):
 
 def pages_with(find):
     return pytest.mark.parametrize(
-        "page", filter(find, PAGES), ids=lambda page: str(page.relative_to(ROOT))
+        "page", list(filter(find, PAGES)), ids=lambda page: str(page.relative_to(ROOT))
     )
 
 

@@ -79,7 +79,7 @@ def map_figure(
     figure.set_layout_engine("compressed")
     bar = figure.colorbar(drawn, ax=figure.axes, label=textwrap.fill(label, 55))
     span = high / low
-    ticks = LogLocator(subs=(1, 2, 5) if span > 12 else (1, 1.5, 2, 3, 5, 7))
+    ticks = LogLocator(subs=(1, 2, 5) if span > 12 else (1, 1.5, 2, 3, 4, 5, 7))
     bar.set_ticks(ticks if span > 2.5 else MaxNLocator(6))
     bar.ax.yaxis.set_major_formatter(style.PLAIN_NUMBERS)
     bar.ax.yaxis.set_minor_formatter(NullFormatter())
@@ -104,8 +104,8 @@ def _draw_field(axes: Any, field: pd.Series, **colouring: Any) -> Any:
         size = np.clip(20_000 / len(field), 2, 60)
         edge = {"edgecolors": "0.4", "linewidths": 0.3}
         drawn = axes.scatter(*places.T, size, field.to_numpy(), **edge, **colouring)
-        margin = max(0.05 * (high - low).max(), 0.1)
-        low, high = low - margin, high + margin
+        half_side = max(0.58 * ((high - low) * to_equal_units).max(), 0.3) / to_equal_units
+        low, high = (low + high) / 2 - half_side, (low + high) / 2 + half_side
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / to_equal_units[0])
     axes.set_xlabel("Longitude [°]")
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))

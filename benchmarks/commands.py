@@ -1,4 +1,4 @@
-"""Whole ``oq-japan`` commands on large synthetic flatfiles: wall time and peak memory."""
+"""Whole ``oq-japan`` commands on large synthetic inputs: wall time, and the largest process."""
 
 import subprocess
 import sys
@@ -33,7 +33,7 @@ def _write(path: Path, records: int, periods: list[float]) -> None:
 
 def _time(folder: str, label: str, command: str) -> None:
     start = time.perf_counter()
-    arguments = [sys.executable, "-m", "oq_japan_gmpe", *command.split(), "--out", "out"]
+    arguments = [sys.executable, "-m", "oq_japan_gmpe", *command.split()]
     peak = subprocess.check_output([sys.executable, "-c", _LAUNCHER, *arguments], cwd=folder)
     print(f"{label:58} {time.perf_counter() - start:5.1f} s {int(peak) / 1e3:6.0f} MB")
 
@@ -45,9 +45,14 @@ def main() -> None:
             _time(
                 folder,
                 f"fit{flags}: 100,000 records, 2,000 stations, 12 periods",
-                f"fit flat.csv{flags}",
+                f"fit flat.csv{flags} --out out",
             )
         for records in (250_000, 500_000, 1_000_000):
             _write(Path(folder, "flat.csv"), records, [1.0])
-            command = "residuals flat.csv --model MolasYamazaki1996 --imt SA(1.0)"
+            command = "residuals flat.csv --model MolasYamazaki1996 --imt SA(1.0) --out out"
             _time(folder, f"residuals: {records:,} records", command)
+        motion = synthetic.shaking(seconds=60)
+        for records in (200, 2000):
+            for number in range(records):
+                synthetic.write_nied(Path(folder, "in"), motion, f"T{number:05}")
+            _time(folder, f"measure: {records:,} records of 60 s", "measure in --out measured.csv")

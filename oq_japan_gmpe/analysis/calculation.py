@@ -1,5 +1,6 @@
 """Runs the stock ``oq`` program, and reads finished calculations."""
 
+import itertools
 import os
 import re
 import subprocess
@@ -84,6 +85,8 @@ class Calculation:
             raise InputError(f"cannot read the calculation {text}: {error}") from error
 
     def _read(self, store: Any) -> None:
+        if not {"oqparam", "sitecol", "full_lt"} <= set(store.hdf5) and not store.parent:
+            raise InputError(f"{store.filename} holds no results: did the calculation fail?")
         job = store["oqparam"]
         sites = store["sitecol"].complete
         self._sites = pd.DataFrame({"site": sites.sids, "lon": sites.lons, "lat": sites.lats})
@@ -91,7 +94,10 @@ class Calculation:
         realizations = store["full_lt"].init().get_realizations()
         branches = [rlz.gsim_rlz.value for rlz in realizations]
         self._labels = _labels(branches)
-        self._models = [Model("", gsim, {}) for gsims in branches for gsim in gsims]
+        self._models = {
+            label: [Model("", gsim, {}) for gsim in gsims]
+            for label, gsims in zip(self._labels, branches, strict=True)
+        }
         self._components = [_component(gsims, job) for gsims in branches]
 
         self.description: str = job.description
@@ -147,7 +153,9 @@ class Calculation:
         return pd.concat(frames, ignore_index=True)
 
     def _names(self, label: str, imt: str) -> dict[str, str]:
-        units = sorted({model.unit(imt) for model in self._models})
+        # A statistic, such as the mean, draws on every branch.
+        models = self._models.get(label) or itertools.chain(*self._models.values())
+        units = sorted({model.unit(imt) for model in models})
         return {"model": label, "imt": imt, "unit": " or ".join(units)}
 
 

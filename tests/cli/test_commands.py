@@ -107,7 +107,7 @@ def test_the_trellis_names_the_component_and_dashes_beyond_the_data():
 
 @pytest.mark.every_engine
 def test_shakemap_of_two_models_on_a_grid(cli, tmp_path):
-    models = "--model KawashimaEtAl1984 --model MolasYamazaki1996"
+    models = "--model MolasYamazaki1996 --model KawashimaEtAl1984"  # not in the engine's sort order
     printed = cli(f"shakemap {models} --imt 'SA(1.0)' --mag 7.5 --hypocentre 139 35 4 --spacing 20")
     assert "moved it" not in printed.err
     assert pictures("shakemap") == {"map_SA_1.0", "ratio_SA_1.0"}

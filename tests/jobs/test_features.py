@@ -170,3 +170,14 @@ def test_scenario_damage(tmp_path):
     spread = math.sqrt(math.log(1 + (0.05 / 0.1) ** 2))
     chance = norm.cdf(math.log(median / 0.1) / spread + spread / 2)
     assert damaged == pytest.approx(100 * chance, rel=0.01)
+
+
+def test_station_terms_and_closest_depth_in_a_disaggregation(tmp_path):
+    write_station_job(tmp_path)
+    model = f'{WITH_TERMS}\ndepth = "closest"'
+    write_job(tmp_path, "disaggregation", [model], {"SV(1.0)": LEVELS.tolist()})
+    run(tmp_path)
+    rows = only(export(tmp_path, "disagg-rlzs"), "Mag").query("rlz0 > 0")
+    level = rows["iml"].to_numpy()[:1] / 10**0.3
+    rates = exceedance_rates(relations.molas_yamazaki, "SV(1.0)", level)[:, 0]
+    np.testing.assert_allclose(rows["rlz0"], 1 - np.exp(-50 * rates), rtol=0.01)

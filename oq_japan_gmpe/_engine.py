@@ -19,7 +19,14 @@ from typing import Any
 
 from oq_japan_gmpe import _loader
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.quantities import DURATIONS, STANDARD_DAMPING, UNITS, family_of, parse_quantity
+from oq_japan_gmpe.quantities import (
+    DURATIONS,
+    STANDARD_DAMPING,
+    UNITS,
+    declared_families,
+    family_of,
+    parse_quantity,
+)
 
 NEW_FAMILIES = ("SV", *DURATIONS, "LPGA", "LPGV", "LPGD")
 
@@ -109,7 +116,7 @@ def _check_imts(model: Any, imts: list[Any]) -> None:
         model.coefficients[tuple(imts)]
         return
     # AvgGMPE declares no IMTs, but builds a ContextMaker for its members, which lands here.
-    offered = sorted(family.__name__ for family in model.DEFINED_FOR_INTENSITY_MEASURE_TYPES)
+    offered = declared_families(model)
     for imt in filter(is_new, imts):
         if offered and family_of(imt) not in offered:
             raise InputError(

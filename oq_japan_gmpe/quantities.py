@@ -1,7 +1,7 @@
 """Names and units of intensity measures. Works without the engine."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scipy.constants import g
 
@@ -25,6 +25,8 @@ UNITS = {
 }
 SPECTRA = ("SA", "SV")
 DURATIONS = ("TA", "TA1", "TA2")
+#: The values of α that the duration paper tabulates
+ALPHAS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 STANDARD_DAMPING = 5.0
 
 _NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)"
@@ -75,6 +77,11 @@ def parse_quantity(text: object) -> Quantity:
 def family_of(imt: object) -> str:
     """``SA`` for ``SA(1.0)``, and likewise for any of the engine's IMTs."""
     return str(imt).partition("(")[0].strip()
+
+
+def declared_families(gsim: Any) -> list[str]:
+    """The families that a GSIM or its class declares, in alphabetical order."""
+    return sorted(family.__name__ for family in gsim.DEFINED_FOR_INTENSITY_MEASURE_TYPES)
 
 
 def paper_units_per_engine_unit(imt: object) -> float:

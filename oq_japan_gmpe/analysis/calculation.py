@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import warnings
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -176,4 +177,5 @@ def _labels(branches: list[tuple[Any, ...]]) -> list[str]:
         return type(gsim).__name__ + (", station terms" if getattr(gsim, "stations", None) else "")
 
     names = [" + ".join(map(name, gsims)) for gsims in branches]
-    return [f"{one} ({i})" if names.count(one) > 1 else one for i, one in enumerate(names)]
+    counts = Counter(names)
+    return [f"{one} ({i})" if counts[one] > 1 else one for i, one in enumerate(names)]

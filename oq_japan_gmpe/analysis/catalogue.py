@@ -10,6 +10,7 @@ from oq_japan_gmpe.components import COMPONENTS
 from oq_japan_gmpe.ground import GROUPS, SITE_PARAMS
 from oq_japan_gmpe.gsim.molas_yamazaki_1996 import DEPTH_INPUTS
 from oq_japan_gmpe.magnitude import CONVERSIONS
+from oq_japan_gmpe.quantities import declared_families
 
 _OPTION_HELP = {
     "component": f"{', '.join(COMPONENTS)}; by Ansary's ratios, the geometric mean derived by us",
@@ -42,7 +43,7 @@ def describe(name: str) -> pd.DataFrame:
     """What any of the engine's models declares, as ``item`` and ``value`` rows."""
     model = _declared(name)
     gsim = model.gsim
-    families = sorted(family.__name__ for family in gsim.DEFINED_FOR_INTENSITY_MEASURE_TYPES)
+    families = declared_families(gsim)
     needs = (
         gsim.REQUIRES_RUPTURE_PARAMETERS,
         gsim.REQUIRES_DISTANCES,

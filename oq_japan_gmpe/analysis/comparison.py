@@ -19,9 +19,8 @@ from oq_japan_gmpe.analysis.model import Model, load_models
 from oq_japan_gmpe.analysis.prediction import DEFAULT_VS30
 from oq_japan_gmpe.components import SPECTRAL_RATIOS
 from oq_japan_gmpe.errors import InputError, ModelWarning
-from oq_japan_gmpe.gsim.kawashima_1985_duration import ALPHAS
 from oq_japan_gmpe.options import number
-from oq_japan_gmpe.quantities import DURATIONS, SPECTRA, family_of
+from oq_japan_gmpe.quantities import ALPHAS, DURATIONS, SPECTRA, family_of
 
 MAGNITUDE_SWEEP = np.arange(45, 91) / 10
 PERIOD_SWEEP = sorted({*SPECTRAL_RATIOS, 0.07, 0.25, 0.4, 0.75})

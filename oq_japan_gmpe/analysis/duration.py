@@ -7,12 +7,9 @@ import pandas as pd
 from oq_japan_gmpe.analysis.prediction import DEFAULT_VS30, predict
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.kawashima_1984 import KawashimaEtAl1984
-from oq_japan_gmpe.gsim.kawashima_1985_duration import (
-    ALPHAS,
-    RELIABLE_ALPHAS,
-    KawashimaEtAl1985Duration,
-)
+from oq_japan_gmpe.gsim.kawashima_1985_duration import RELIABLE_ALPHAS, KawashimaEtAl1985Duration
 from oq_japan_gmpe.options import number
+from oq_japan_gmpe.quantities import ALPHAS
 
 _SITE_OPTIONS = ("f0", "soiltype")
 

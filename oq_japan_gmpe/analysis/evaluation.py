@@ -12,7 +12,7 @@ from openquake.hazardlib.const import StdDev
 from oq_japan_gmpe.analysis.model import Model
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.inputs import input_range
-from oq_japan_gmpe.quantities import UNITS, family_of, parse_quantity
+from oq_japan_gmpe.quantities import UNITS, declared_families, family_of, parse_quantity
 
 _SIGMAS = {"sigma": StdDev.TOTAL, "tau": StdDev.INTER_EVENT, "phi": StdDev.INTRA_EVENT}
 
@@ -61,7 +61,7 @@ def require_inputs(model: Model, available: Iterable[str], names: Iterable[str])
 
 def require_family(model: Model, imt: str) -> None:
     """Stop if the model declares its IMTs and this kind is not among them."""
-    offered = sorted(family.__name__ for family in model.gsim.DEFINED_FOR_INTENSITY_MEASURE_TYPES)
+    offered = declared_families(model.gsim)
     if offered and family_of(imt) not in offered:
         offers = model.relation.OFFERS if model.relation else ", ".join(offered)
         raise MissingIMT(f"{model.label} cannot predict {imt}: it offers {offers}")

@@ -94,7 +94,6 @@ class RandomEffects(NamedTuple):
     standard_errors: list[np.ndarray]
     sigmas: list[float]
     residual_sigma: float
-    residuals: np.ndarray
 
 
 def fit_random_effects(
@@ -140,5 +139,4 @@ def fit_random_effects(
         standard_errors=[errors[spans[index]] for index in range(len(blocks))],
         sigmas=sigmas[:-1].tolist(),
         residual_sigma=float(sigmas[-1]),
-        residuals=solution.residuals,
     )

@@ -93,8 +93,6 @@ def find_class_name(name: str) -> tuple[str, dict[str, Any]]:
 
 def load_model(spec: Any) -> Model:
     """A model from ``Name``, ``Name(option=value, ...)``, logic-tree TOML or a GSIM instance."""
-    if isinstance(spec, Model):
-        return spec
     if not isinstance(spec, str):
         return Model(_label(type(spec).__name__, spec.kwargs), spec, dict(spec.kwargs))
     name, given = _parse(spec.strip())

@@ -10,9 +10,8 @@ from oq_japan_gmpe.analysis.evaluation import check_extras, evaluate, normalise_
 from oq_japan_gmpe.analysis.geometry import DISTANCE_TYPES, Geometry, profile, rupture_inputs
 from oq_japan_gmpe.analysis.model import Model, load_model
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.gsim.kawashima_1985_duration import ALPHAS
 from oq_japan_gmpe.options import number
-from oq_japan_gmpe.quantities import DURATIONS, GAL_PER_G, SPECTRA, UNITS
+from oq_japan_gmpe.quantities import ALPHAS, DURATIONS, GAL_PER_G, SPECTRA, UNITS, declared_families
 
 #: Ours: the middle of ground group 2
 DEFAULT_VS30 = 400.0
@@ -49,6 +48,7 @@ def predict(
     site = {"vs30": number("vs30", vs30, above=True), **check_extras(extras, [loaded])}
     inputs = pd.concat(tables, ignore_index=True).assign(**site)
     shown = inputs[["mag", distance_type]]
+    outside = outside_data(loaded, inputs)
     frames = []
     for imt in normalise_imts(imts) if imts else _usual_imts(loaded):
         frame = pd.concat([shown, evaluate(loaded, imt, inputs)], axis=1)
@@ -57,9 +57,7 @@ def predict(
             frame["median"], unit = frame["median"] * GAL_PER_G, "gal"
         frame.insert(2, "imt", imt)
         frame.insert(4, "unit", unit)
-        frames.append(
-            frame.assign(component=loaded.component, outside_data=outside_data(loaded, inputs))
-        )
+        frames.append(frame.assign(component=loaded.component, outside_data=outside))
     return pd.concat(frames).sort_index(kind="stable").reset_index(drop=True)
 
 
@@ -78,7 +76,7 @@ def _inputs(model: Model, rupture: Any, distances: np.ndarray, distance_type: st
 
 def _usual_imts(model: Model) -> list[str]:
     """Every peak, and every tabulated period or α."""
-    declared = {family.__name__ for family in model.gsim.DEFINED_FOR_INTENSITY_MEASURE_TYPES}
+    declared = declared_families(model.gsim)
     periods = model.relation.PERIODS if model.relation else _COMMON_PERIODS
     imts = []
     for family in filter(declared.__contains__, UNITS):

@@ -54,8 +54,9 @@ def residuals(
     loaded, names = load_models(models), normalise_imts(imts)
     inputs = {name for model in loaded for name in required_inputs(model)}
     table = within_distance(of_events(read_flatfile(flatfile, names, inputs), events), max_distance)
-    views = [Selection(table, model, check_extras(extras, loaded)) for model in loaded]
-    shown = ["event", "station", "mag", "mag_jma", distance_column(table), "vs30"]
+    extras = check_extras(extras, loaded)
+    views = [Selection(table, model, extras) for model in loaded]
+    shown = ["event", "station", "mag", "mag_jma", distance_column(table.frame), "vs30"]
     described = table.frame[[name for name in shown if name in table.frame]]
 
     frames, ranking = [], []
@@ -84,10 +85,9 @@ def _predicts(view: Selection, imt: str) -> bool:
             f"{view.table.path}: no row has all of {', '.join(required_inputs(view.model))}, "
             f"which {view.model.label} needs"
         )
-    usable = view.inputs[view.has_inputs]
-    typical = view.outside[usable.index].idxmin()  # inside the data, so as not to warn
+    typical = view.outside[view.has_inputs].idxmin()  # inside the data, so as not to warn
     try:
-        evaluate(view.model, imt, usable.loc[[typical]])
+        evaluate(view.model, imt, view.inputs.loc[[typical]])
     except MissingIMT as error:
         warnings.warn(f"{error}; it is left out of that ranking", stacklevel=3)
         return False

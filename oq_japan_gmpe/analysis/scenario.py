@@ -145,10 +145,9 @@ def _holding_its_hypocentre(geometry: Geometry, mag: float, epicentre: tuple[flo
     Engines from 3.25 move a hypocentre to the middle of the rupture unless it is inside the
     rupture's outline, which for a vertical fault is a line. So tilt such a fault just enough.
     """
-    for tilt in range(11):
-        rupture = replace(geometry, dip=geometry.dip - tilt * (geometry.dip > 80)).rupture(
-            mag, *epicentre
-        )
+    tilts = range(11) if geometry.dip > 80 else ()
+    for tilt in tilts:
+        rupture = replace(geometry, dip=geometry.dip - tilt).rupture(mag, *epicentre)
         outline = shapely.Polygon(outlines(rupture.surface)[0])
         is_central = rupture.hypocenter.distance(rupture.surface.get_middle_point()) < 0.1
         if is_central or outline.buffer(-1e-6).contains(shapely.Point(epicentre)):

@@ -56,9 +56,9 @@ class Selection:
         )
 
 
-def distance_column(table: Table) -> str | None:
-    """The file's best measure of distance."""
-    return next((name for name in ("rrup", "rhypo", "rjb", "repi") if name in table.frame), None)
+def distance_column(rows: pd.DataFrame) -> str | None:
+    """The best measure of distance among the columns."""
+    return next((name for name in ("rrup", "rhypo", "rjb", "repi") if name in rows), None)
 
 
 def of_events(table: Table, events: Sequence[str] | None) -> Table:
@@ -72,7 +72,7 @@ def of_events(table: Table, events: Sequence[str] | None) -> Table:
 
 def within_distance(table: Table, max_distance: float | None) -> Table:
     """The rows no farther than ``max_distance``, if one is given."""
-    column = distance_column(table)
+    column = distance_column(table.frame)
     if max_distance is None or column is None:
         return table
     near = table.frame[column] <= number("max_distance", max_distance, above=True)

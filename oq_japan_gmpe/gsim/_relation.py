@@ -23,6 +23,7 @@ from oq_japan_gmpe.magnitude import MagnitudeScale
 from oq_japan_gmpe.options import choice, number
 from oq_japan_gmpe.quantities import (
     STANDARD_DAMPING,
+    declared_families,
     family_of,
     paper_units_per_engine_unit,
 )
@@ -61,7 +62,7 @@ class Coefficients(dict[tuple[Any, ...], Matrices]):
     def __init__(self, model: "Relation", get_terms: Callable[[Any], Terms]) -> None:
         self.name = type(model).__name__
         self.offers = model.OFFERS
-        self.families = {family.__name__ for family in model.DEFINED_FOR_INTENSITY_MEASURE_TYPES}
+        self.families = declared_families(model)
         self.get_terms = get_terms
 
     def __missing__(self, imts: tuple[Any, ...]) -> Matrices:

@@ -12,9 +12,7 @@ from oq_japan_gmpe.errors import warn_once
 from oq_japan_gmpe.gsim import _kawashima
 from oq_japan_gmpe.gsim._relation import Terms
 from oq_japan_gmpe.imt import TA, TA1, TA2
-from oq_japan_gmpe.quantities import parse_quantity
-
-ALPHAS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+from oq_japan_gmpe.quantities import ALPHAS, parse_quantity
 
 #: Section 4 calls the accuracy poor outside this range of α
 RELIABLE_ALPHAS = (0.2, 0.7)

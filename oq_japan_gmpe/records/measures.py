@@ -13,13 +13,14 @@ from oq_japan_gmpe.components import SPECTRAL_RATIOS
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.options import number
 from oq_japan_gmpe.quantities import (
+    ALPHAS,
     GAL_PER_G,
     SPECTRA,
     STANDARD_DAMPING,
     Quantity,
     paper_units_per_engine_unit,
 )
-from oq_japan_gmpe.records.orbit import peaks
+from oq_japan_gmpe.records.orbit import component_peaks, peaks
 from oq_japan_gmpe.records.record import Record
 from oq_japan_gmpe.records.signals import Oscillators, band_limited_motion, crossing_times
 
@@ -31,9 +32,7 @@ LONG_PERIOD_BAND = (1 / 20, 1 / 2)
 PERIODS = tuple(sorted({*SPECTRAL_RATIOS, 0.4, 0.75}))
 #: Shino and Katayama's 49 periods. They print no spacing, so even steps in log are ours.
 UNDAMPED_PERIODS = tuple(np.geomspace(2, 20, 49).round(2).tolist())
-ALPHAS = tuple(step / 10 for step in range(1, 10))
 
-_SUFFIXES = ("h1", "h2", "v")
 _ANGLES = ("azimuth", "from_radial")
 
 #: The engine's sphere, in km. Importing the engine would cost each worker seconds.
@@ -85,9 +84,6 @@ def measure(record: Record | Any, settings: Settings | None = None) -> pd.Series
         for suffix, value in measures.items():
             row[f"{quantity}_{suffix}"] = value if suffix in _ANGLES else value / unit
 
-    def by_component(motion: np.ndarray) -> dict[str, float]:
-        return dict(zip(_SUFFIXES, np.abs(motion).max(axis=1).tolist(), strict=False))
-
     motions, unpadded = band_limited_motion(acceleration, dt, low, high)
     for family, motion in zip(("PGA", "PGV", "PGD"), motions, strict=True):
         add(Quantity(family), peaks(motion, radial))
@@ -100,18 +96,18 @@ def measure(record: Record | Any, settings: Settings | None = None) -> pd.Series
                 add(Quantity(family, period, damping), peaks(response, radial))
 
     for alpha in ALPHAS:
-        for suffix, component in zip(_SUFFIXES[:2], motions[0, :, unpadded], strict=False):
+        for suffix, component in zip(("h1", "h2"), motions[0, :, unpadded], strict=False):
             times = crossing_times(component, dt, alpha) if component.any() else (np.nan, np.nan)
             for family, seconds in zip(("TA", "TA1", "TA2"), (sum(times), *times), strict=True):
                 add(Quantity(family, alpha), {suffix: seconds})
 
     long_period, _ = band_limited_motion(acceleration, dt, *LONG_PERIOD_BAND)
     for family, motion in zip(("LPGA", "LPGV", "LPGD"), long_period, strict=True):
-        add(Quantity(family), by_component(motion))
+        add(Quantity(family), component_peaks(motion))
     if settings.undamped_sv:
         oscillators = Oscillators(long_period[0], dt, UNDAMPED_PERIODS[-1])
         for period in UNDAMPED_PERIODS:
-            add(Quantity("SV", period, 0), by_component(oscillators.response("SV", period, 0)))
+            add(Quantity("SV", period, 0), component_peaks(oscillators.response("SV", period, 0)))
     return pd.Series(row, dtype=object)
 
 

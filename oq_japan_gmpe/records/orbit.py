@@ -26,6 +26,11 @@ def directional_mean_and_minimum(orbit: np.ndarray, peak: np.ndarray) -> tuple[f
     return hull.area / (2 * math.pi), -hull.equations[:, 2].max()  # a 2-D "area" is the perimeter
 
 
+def component_peaks(motion: np.ndarray) -> dict[str, float]:
+    """The peak of north, east and (optionally) vertical motion, by column suffix."""
+    return dict(zip(("h1", "h2", "v"), np.abs(motion).max(axis=1).tolist(), strict=False))
+
+
 def peaks(motion: np.ndarray, radial: float) -> dict[str, float]:
     """
     Every measure of north, east and (optionally) vertical motion, by column suffix.
@@ -33,15 +38,15 @@ def peaks(motion: np.ndarray, radial: float) -> dict[str, float]:
     Angles are clockwise, from 0 to 180 degrees: a peak has an axis but no sense. ``radial``
     is the azimuth of the line from the epicentre.
     """
-    sizes = np.abs(motion).max(axis=1).tolist()
+    sizes = component_peaks(motion)
     peak = motion[:2, np.argmax(motion[0] ** 2 + motion[1] ** 2)]  # Eq. (5)
     mean, minimum = directional_mean_and_minimum(motion[:2], peak)
     azimuth = math.degrees(math.atan2(peak[1], peak[0])) % 180
     return {
-        **dict(zip(("h1", "h2", "v"), sizes, strict=False)),
+        **sizes,
         "resultant": math.hypot(*peak),
-        "larger": max(sizes[:2]),
-        "average": sum(sizes[:2]) / 2,
+        "larger": max(sizes["h1"], sizes["h2"]),
+        "average": (sizes["h1"] + sizes["h2"]) / 2,
         "dirmean": mean,
         "dirmin": minimum,
         "azimuth": azimuth,

@@ -21,14 +21,15 @@ PIXELS = 500
 
 
 @functools.cache
-def _countries() -> list[Any]:
+def _borders() -> list[Any]:
     from openquake.commonlib import readinput  # slow, and needed only for maps
 
     # Engine 3.23 widens the outlines by 0.1° unless told not to.
     try:
-        return list(readinput.read_countries_df(buffer=0)["geom"])
+        countries = readinput.read_countries_df(buffer=0)
     except TypeError:
-        return list(readinput.read_countries_df()["geom"])
+        countries = readinput.read_countries_df()
+    return [country.boundary for country in countries["geom"]]
 
 
 def field_figures(medians: pd.DataFrame, calculation: Calculation) -> Iterator[tuple[str, Figure]]:
@@ -115,8 +116,8 @@ def _draw_field(axes: Any, field: pd.Series, **colouring: Any) -> Any:
 
 def _draw_outlines(axes: Any, calculation: Calculation) -> None:
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
-    for country in _countries():
-        visible = shapely.clip_by_rect(country.boundary, west, south, east, north)
+    for border in _borders():
+        visible = shapely.clip_by_rect(border, west, south, east, north)
         for line in shapely.get_parts(visible):
             axes.plot(*shapely.get_coordinates(line).T, color="0.2", linewidth=0.7)
     for outline in calculation.rupture:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from oq_japan_gmpe.analysis.selection import distance_column
 from oq_japan_gmpe.cli.figures import style
 
 #: More points than this only blacken the panel; the binned means still use all
@@ -17,7 +18,7 @@ BINS = 8
 
 def residual_figures(residuals: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
     """For each IMT, one row of panels per model."""
-    distance = next((name for name in ("rrup", "rhypo", "rjb", "repi") if name in residuals), "")
+    distance = distance_column(residuals) or ""
     magnitude = "mag" if "mag" in residuals else "mag_jma"
     colours = style.colours(residuals["model"])
     for imt, rows in residuals.groupby("imt", sort=False):

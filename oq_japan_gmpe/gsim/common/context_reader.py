@@ -112,8 +112,10 @@ class ContextReader:
             culprit = high if least <= low else low
             raise InputError(f"{self.model}: {name} must be {rule}, not {culprit:g}")
         usual_low, usual_high = self.usual[index]
-        for value in [low] * (low < usual_low) + [high] * (high > usual_high):
-            self.warn_beyond(name, value)
+        if low < usual_low:
+            self.warn_beyond(name, low)
+        if high > usual_high:
+            self.warn_beyond(name, high)
 
     def check_depth(self, depths: np.ndarray, shown: str) -> None:
         """Warn of a depth that is no input, if it is below those of the data."""

@@ -1,9 +1,9 @@
 """
 Describes the public surface of whichever release is importable, as JSON.
 
-``released.json`` is this script's output under the latest release:
+Each ``surface_COMMIT.json`` is this script's output under that release. To pin a new one:
 
-    PYTHONPATH=RELEASE_CHECKOUT python tests/release/surface.py > tests/release/released.json
+    PYTHONPATH=RELEASE_CHECKOUT python tests/release/surface.py > tests/release/surface_COMMIT.json
 """
 
 import argparse
@@ -20,9 +20,12 @@ import pandas as pd
 
 FOLDER = Path(__file__).parent
 FLATFILE = FOLDER / "flatfile.csv"
-LISTED = ("oq_japan_gmpe", "oq_japan_gmpe.analysis", "oq_japan_gmpe.records")
+LISTED = tuple(f"oq_japan_gmpe{part}" for part in ("", ".analysis", ".records", ".figures"))
 WHOLE = ("oq_japan_gmpe.imt", "oq_japan_gmpe.errors", "oq_japan_gmpe.components")
 PAPERS = (
+    "annaka_nozawa_1988",
+    "ansary_1995",
+    "calibrated",
     "kawashima_1984",
     "kawashima_1985_duration",
     "kawashima_1985_vertical",
@@ -87,6 +90,22 @@ def commands():
     }
 
 
+def _national_results(analysis, folder):
+    rows = ["LND_A98F,1", "F000001,-6.8,1,Made up", "1,0,0,139.05,35.35,2,30,16,0,90"]
+    (folder / "SHP_TYPE1.csv").write_text("\n".join(rows))
+    (folder / "mesh.csv").write_text("# CODE,JCODE,AVS,ARV\n5339000011,4,250,1\n")
+    (folder / "recorded.csv").write_text("station,lon,lat,PGA_larger\nA,139.1,35.45,0.2\n")
+    fault = analysis.NamedFault(folder / "SHP_TYPE1.csv")
+    ground = {"site_model": folder / "mesh.csv"}
+    shaken = analysis.shakemap(["KawashimaEtAl1984"], ["PGA", "JMA"], fault=fault, **ground)
+    return {
+        "list_faults": analysis.list_faults(folder / "SHP_TYPE1.csv"),
+        "site_model": analysis.site_model(folder / "mesh.csv"),
+        "shakemap": shaken.medians,
+        "records_on_map": analysis.records_on_map(shaken.medians, folder / "recorded.csv"),
+    }
+
+
 def columns():
     """The columns of every result that needs no engine job."""
     from oq_japan_gmpe import analysis, records
@@ -99,6 +118,7 @@ def columns():
     with tempfile.TemporaryDirectory() as scratch:
         pd.DataFrame([measured] * 2).to_csv(Path(scratch, "measured.csv"))
         summary = records.summarise(Path(scratch, "measured.csv"))
+        national = _national_results(analysis, Path(scratch))
     fitted = analysis.fit(FLATFILE)
     results = {
         "list_models": analysis.list_models(),
@@ -113,7 +133,18 @@ def columns():
         "cross_validate": analysis.cross_validate(FLATFILE, ["SA(1.0)"]),
         "measure": measured.to_frame().T,
         "summarise": summary,
+        "predict intensity": analysis.predict("KawashimaEtAl1984", 7, 50, "JMA"),
+        "account": analysis.open_flatfile(FLATFILE).account.table(),
+        **national,
     }
+    results["records_near"] = analysis.records_near(results["compare"], FLATFILE)
+    results["weights"] = results["residuals"].weights
+    calibrated = analysis.calibrate(
+        FLATFILE, "MolasYamazaki1996", "SA(1.0)", trends=True, cross_validate=True
+    )
+    for name, table in vars(calibrated).items():
+        if isinstance(table, pd.DataFrame):
+            results[f"calibrate.{name}"] = table
     for form in ("kawashima", "kawashima-by-group", "shino-katayama"):
         results[form] = analysis.fit_form(FLATFILE, form)
     found = {}

@@ -1,4 +1,4 @@
-"""Programs, command lines and files that were written against the latest release keep working."""
+"""Programs, command lines and files that were written against a release keep working."""
 
 import json
 from importlib import import_module
@@ -12,7 +12,15 @@ from tests import jobs, relations
 from tests.helpers import GAL, median
 from tests.release import surface
 
-RELEASED = json.loads((surface.FOLDER / "released.json").read_text())
+RELEASES = {
+    path.stem.removeprefix("surface_"): json.loads(path.read_text())
+    for path in sorted(surface.FOLDER.glob("surface_*.json"))
+}
+
+
+def each_pinned(section):
+    pins = [(release, key) for release, pinned in RELEASES.items() for key in pinned[section]]
+    return pytest.mark.parametrize("release, name", pins)
 
 
 def assert_takes_the_same_calls(old, new):
@@ -26,21 +34,21 @@ def assert_takes_the_same_calls(old, new):
     assert all(default or kind.startswith("VAR_") for _, kind, default in added)
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_names_and_signatures(name):
+@each_pinned("names")
+def test_names_and_signatures(release, name):
     module_name, attribute = name.split(":")
     module = import_module(module_name)
     assert module_name not in surface.LISTED or attribute in module.__all__
-    old, new = RELEASED["names"][name], surface.describe(getattr(module, attribute))
+    old, new = RELEASES[release]["names"][name], surface.describe(getattr(module, attribute))
     assert_takes_the_same_calls(old.get("parameters", []), new.get("parameters", []))
     assert old.get("fields") == new.get("fields")  # callers unpack them
     for kind in ("members", "bases"):
         assert set(old.get(kind, ())) <= set(new.get(kind, ()))
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_commands_and_flags(command):
-    released, flags = RELEASED["commands"][command], surface.commands()[command]
+@each_pinned("commands")
+def test_commands_and_flags(release, name):
+    released, flags = RELEASES[release]["commands"][name], surface.commands()[name]
     for flag, old in released.items():
         new = flags[flag]
         assert new["nargs"] == old["nargs"] or (old["nargs"] is None and new["nargs"] != 0), flag
@@ -52,7 +60,7 @@ def test_commands_and_flags(command):
 
 def test_result_columns():
     found = surface.columns()
-    for result, columns in RELEASED["columns"].items():
+    for result, columns in (pin for one in RELEASES.values() for pin in one["columns"].items()):
         is_tuple = result.endswith("unpacks into")
         kept = [name for name in found[result] if is_tuple or name in columns]
         assert kept == columns, result

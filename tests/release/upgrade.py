@@ -13,6 +13,7 @@ import pandas as pd
 
 from tests import jobs
 
+STORED = Path(__file__).parent / "stored_71b5d94"
 TERMS = "format_version,station,lon,lat,imt,term_log10\n"
 TERMS += "1,A,139,35.5,SV(1.0),0.3\n1,A,139,35.5,SA(0.3),0.1\n"
 SPECTRA = [
@@ -20,10 +21,15 @@ SPECTRA = [
     '[MolasYamazaki1996]\ndepth = "closest"',
 ]
 DURATIONS = ["KawashimaEtAl1985Duration", "[KawashimaEtAl1985Duration]\nground_group = 3"]
+NESTED = [
+    '[AnsaryEtAl1995]\ngmpe.MolasYamazaki1996.station_terms_file = "terms.csv"',
+    '[CalibratedGMPE]\ncalibration_file = "calibration.json"',
+]
 #: By calculation mode: the models, the IMTs and what to export
 JOBS = {
     "classical": (SPECTRA, {"SA(0.3)": [0.05, 0.2, 2], "SV(1.0)": [5, 20, 200]}, "hcurves"),
     "scenario": (SPECTRA, ["SA(0.3)", "SV(1.0)"], "gmf_data"),
+    "scenario_nested": (NESTED, ["SA(0.3)", "SA(1.0)"], "gmf_data"),
     "event_based": (DURATIONS, ["TA(0.5)", "TA1(0.3)"], "gmf_data"),
 }
 
@@ -33,7 +39,8 @@ def store(top):
         folder = top / mode
         folder.mkdir(parents=True)
         (folder / "terms.csv").write_text(TERMS)
-        jobs.write_job(folder, mode, models, imts)
+        shutil.copy(STORED / "calibration.json", folder)
+        jobs.write_job(folder, mode.removesuffix("_nested"), models, imts)
         jobs.run(folder)
         pd.to_pickle(jobs.export(folder, key), folder / "exported.pickle")
         shutil.rmtree(folder / key)
@@ -48,12 +55,13 @@ def check(top):
         if mode == "scenario":  # the loader still works
             jobs.oq(folder, "run", "job.ini")
         (folder / "terms.csv").unlink()
+        (folder / "calibration.json").unlink()
         before, after = pd.read_pickle(folder / "exported.pickle"), jobs.export(folder, key, 1)
         assert before and before.keys() == after.keys()
         for name, table in before.items():
             pd.testing.assert_frame_equal(after[name], table)
         calculation = Calculation(folder / "oqdata" / "calc_1.hdf5")
-        results = calculation.fields if mode == "scenario" else calculation.curves
+        results = calculation.fields if mode.startswith("scenario") else calculation.curves
         assert mode == "event_based" or set(results["imt"]) == set(imts)
         assert mode == "event_based" or oq_japan_gmpe.figures.draw_calculation(calculation)
 

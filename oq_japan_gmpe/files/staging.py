@@ -1,4 +1,4 @@
-"""Output that appears only when it is complete, so that a failed run leaves the last one intact."""
+"""Output that appears only when it is complete, and never costs the user an input or an edit."""
 
 import contextlib
 import filecmp
@@ -10,6 +10,7 @@ import re
 import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from oq_japan_gmpe.errors import InputError
@@ -19,11 +20,29 @@ AnyPath = str | os.PathLike[str]
 
 #: In an output folder: what each command last wrote there, with a digest of each file
 MANIFEST = ".oq-japan.json"
+_SCRATCH_PREFIX = ".oq-japan-"
+
+_files_read: ContextVar[set[Path]] = ContextVar("files_read")
 
 
 def file_part(text: object) -> str:
     """An IMT as part of a file name that needs no quoting in a shell."""
     return re.sub(r"[^\w.]+", "_", str(text)).strip("_")
+
+
+@contextlib.contextmanager
+def guarding_inputs() -> Iterator[None]:
+    """Within the block, every file that our readers open is an input of all later output."""
+    token = _files_read.set(set())
+    try:
+        yield
+    finally:
+        _files_read.reset(token)
+
+
+def note_input(path: AnyPath) -> None:
+    """For a reader to call, since no flag names such files as a model's own."""
+    _files_read.get(set()).add(Path(path).resolve())
 
 
 @contextlib.contextmanager
@@ -33,58 +52,85 @@ def staged_folder(
     """
     A scratch folder whose files move into ``folder`` on success, but never over an input.
 
-    What the same ``writer`` left there last time, and has not now replaced, is removed.
+    A file in their way is renamed, unless it is just as we wrote it. What the same ``writer``
+    left there last time, and has not now replaced, is removed.
     """
     target = Path(folder).resolve()
     existing = next(path for path in (target, *target.parents) if path.exists())
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, not a folder for output")
     # On the target's own file system, where a move is atomic
-    with tempfile.TemporaryDirectory(prefix=".oq-japan-", dir=existing) as scratch:
+    with tempfile.TemporaryDirectory(prefix=_SCRATCH_PREFIX, dir=existing) as scratch:
         yield Path(scratch)
         files = [path for path in Path(scratch).rglob("*") if path.is_file()]
         moves = {path: target / path.relative_to(scratch) for path in files}
-        protected = {Path(path).resolve() for path in inputs if path}
-        for source, destination in moves.items():
-            if destination.is_dir():
-                raise InputError(f"{destination} is a folder, and cannot take a file's output")
-            if destination in protected and not filecmp.cmp(source, destination, shallow=False):
-                raise InputError(f"the output would overwrite the input {destination}")
-        if writer:
-            _keep_job_inputs(target, moves)
+        protected = {Path(path).resolve() for path in inputs if path} | _files_read.get(set())
+        _require_free(moves, protected)
+        # Output within staged output is recorded when that moves.
+        is_final = not any(part.startswith(_SCRATCH_PREFIX) for part in target.parts)
+        if is_final:
+            _set_aside_users_work(moves)
         for source, destination in moves.items():
             destination.parent.mkdir(parents=True, exist_ok=True)
             os.replace(source, destination)
-        if writer and target.is_dir():
-            _remove_stale(target, writer, set(moves.values()), protected)
+        if is_final and target.is_dir():
+            _record(target, writer, set(moves.values()), protected)
 
 
-def _keep_job_inputs(folder: Path, moves: dict[Path, Path]) -> None:
-    """People write jobs and logic trees under the same names as we do: set theirs aside."""
-    ours = {pair for files in _read_manifest(folder).values() for pair in files.items()}
-    for source, old in moves.items():
-        if old.is_file() and (old.suffix in (".ini", ".xml") or old.parent != folder):
-            digest = _digest(old)
-            if (
-                digest != _digest(source)
-                and (old.relative_to(folder).as_posix(), digest) not in ours
-            ):
-                names = (Path(f"{old}.bak{number or ''}") for number in itertools.count())
-                kept = old.rename(next(name for name in names if not name.exists()))
-                warnings.warn(f"{old} may be your own work, so it is kept as {kept}", stacklevel=2)
+def _require_free(moves: dict[Path, Path], protected: set[Path]) -> None:
+    for source, destination in moves.items():
+        if destination.is_dir():
+            raise InputError(f"{destination} is a folder, and cannot take a file's output")
+        is_input = destination.is_file() and destination.resolve() in protected
+        if is_input and not filecmp.cmp(source, destination, shallow=False):
+            raise InputError(
+                f"the output would overwrite the input {destination}: choose another --out"
+            )
 
 
-def _remove_stale(folder: Path, writer: str, written: set[Path], protected: set[Path]) -> None:
+def _set_aside_users_work(moves: dict[Path, Path]) -> None:
+    """Rename what is in the way, unless a manifest in a folder above it shows it to be ours."""
+    in_the_way = {source: old for source, old in moves.items() if old.is_file()}
+    ours = {
+        (folder / name, digest)
+        for folder in {folder for old in in_the_way.values() for folder in old.parents}
+        for files in _read_manifest(folder).values()
+        for name, digest in files.items()
+    }
+    for source, old in in_the_way.items():
+        if (old, _digest(old)) not in ours and not filecmp.cmp(source, old, shallow=False):
+            names = (Path(f"{old}.bak{number or ''}") for number in itertools.count())
+            kept = old.rename(next(name for name in names if not name.exists()))
+            warnings.warn(f"{old} may be your own work, so it is kept as {kept}", stacklevel=2)
+
+
+def _record(folder: Path, writer: str | None, written: set[Path], protected: set[Path]) -> None:
+    """Bring the manifest up to date. Files without a writer never become stale."""
     manifest = _read_manifest(folder)
     digests = {path.relative_to(folder).as_posix(): _digest(path) for path in sorted(written)}
-    removed = []
-    for name, digest in manifest.pop(writer, {}).items():
+    earlier = {
+        name: digest
+        for name, digest in manifest.pop(writer or "", {}).items()
+        if name not in digests and (folder / name).is_file()
+    }
+    kept = _remove_stale(folder, earlier, protected) if writer else earlier
+    others = {
+        other: {name: digest for name, digest in files.items() if name not in digests}
+        for other, files in manifest.items()
+    }
+    text = json.dumps({**others, writer or "": kept | digests}, indent=1)
+    (folder / MANIFEST).write_text(text, encoding="utf-8")
+
+
+def _remove_stale(folder: Path, stale: dict[str, str], protected: set[Path]) -> dict[str, str]:
+    """Returns the digests of those that stay because they are inputs."""
+    removed, kept = [], {}
+    for name, digest in stale.items():
         path = folder / name
-        is_inside = path.resolve() == path and folder in path.parents  # no link, and no ".."
-        if path in written or not (is_inside and path.is_file()):
+        if path.resolve() != path or folder not in path.parents:  # a link, or ".."
             continue
         if path in protected:
-            digests[name] = digest
+            kept[name] = digest
         elif _digest(path) == digest:
             path.unlink()
             removed.append(name)
@@ -94,12 +140,7 @@ def _remove_stale(folder: Path, writer: str, written: set[Path], protected: set[
             warnings.warn(f"{path} is of an earlier run, but stays: it was edited", stacklevel=2)
     if removed:
         log.info("Removed what only the earlier run wrote: %s", ", ".join(removed))
-    others = {
-        other: {name: digest for name, digest in files.items() if name not in digests}
-        for other, files in manifest.items()
-    }
-    text = json.dumps({**others, writer: digests}, indent=1)
-    (folder / MANIFEST).write_text(text, encoding="utf-8")
+    return kept
 
 
 def _read_manifest(folder: Path) -> dict[str, dict[str, str]]:

@@ -11,6 +11,7 @@ from typing import Any
 from oq_japan_gmpe.cli import first_checks
 from oq_japan_gmpe.cli.compiling import announce_compilation
 from oq_japan_gmpe.cli.parser import build_parser
+from oq_japan_gmpe.files.staging import guarding_inputs
 
 DEBUG_SWITCH = "OQ_JAPAN_DEBUG"
 
@@ -32,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(f"warning: {message}", file=sys.stderr)
 
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), guarding_inputs():
             warnings.showwarning = show_warning
             first_checks.check(args)
             announce_compilation()

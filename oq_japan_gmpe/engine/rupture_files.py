@@ -1,19 +1,44 @@
-"""Reads a rupture in the engine's NRML."""
+"""Reads a rupture in the engine's NRML, or in ShakeMap's JSON."""
 
 import os
+import tempfile
+from pathlib import Path
 from typing import Any
 
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.shakemap_rupture import shakemap_nrml
+from oq_japan_gmpe.files.staging import note_input
+from oq_japan_gmpe.files.tables.encoding import STRAY_BYTES, guess_encoding
 
 MESH_SPACING = 2.0
 
 
 def read_rupture(path: str | os.PathLike[str]) -> Any:
     """The engine's rupture object."""
+    return parse_rupture(read_nrml(path), path)
+
+
+def read_nrml(path: str | os.PathLike[str]) -> bytes:
+    """A rupture's file as a job can read it. Its content tells its format, not its name."""
+    note_input(path)
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    text = content.decode(guess_encoding(content).encoding, STRAY_BYTES).lstrip("\ufeff \t\r\n")
+    return shakemap_nrml(os.fspath(path), text) if text.startswith("{") else content
+
+
+def parse_rupture(text: bytes, name: str | os.PathLike[str] = "the rupture") -> Any:
+    """The engine's object, exactly as a job would read it."""
     from openquake.hazardlib import nrml, sourceconverter
 
-    try:
-        [node] = nrml.read(os.fspath(path))
-        return sourceconverter.RuptureConverter(MESH_SPACING).convert_node(node)
-    except Exception as error:  # the parser and each kind of surface have their own
-        raise InputError(f"{path}: cannot be read as an NRML rupture: {error}") from error
+    with tempfile.TemporaryDirectory(prefix="oq-japan-") as scratch:
+        copy = Path(scratch, "rupture.xml")
+        copy.write_bytes(text)
+        try:
+            [node] = nrml.read(str(copy))
+            return sourceconverter.RuptureConverter(MESH_SPACING, MESH_SPACING).convert_node(node)
+        except Exception as error:  # the parser and each kind of surface have their own
+            cause = str(error).replace(str(copy), os.fspath(name))
+            raise InputError(f"{name}: cannot be read as an NRML rupture: {cause}") from error

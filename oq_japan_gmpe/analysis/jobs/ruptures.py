@@ -3,9 +3,6 @@
 import copy
 import logging
 import re
-import tempfile
-from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,44 +10,10 @@ import shapely
 from openquake.hazardlib import geo
 from scipy.spatial import KDTree
 
-from oq_japan_gmpe.engine.rupture_files import read_rupture
-from oq_japan_gmpe.files.nrml import nrml_document
-
-_CORNERS = ("topLeft", "topRight", "bottomLeft", "bottomRight")
-
-
-def plane_xml(strike: float, dip: float, corners: Iterable[Sequence[float]]) -> list[str]:
-    """A plane, from the longitude, latitude and depth of its top and then its bottom corners."""
-    return [
-        f'<planarSurface strike="{strike}" dip="{dip}">',
-        *(
-            f'  <{tag} lon="{x:.8f}" lat="{y:.8f}" depth="{max(z, 0):.6f}"/>'
-            for tag, (x, y, z) in zip(_CORNERS, corners, strict=True)
-        ),
-        "</planarSurface>",
-    ]
-
-
-def cloud_xml(points: np.ndarray) -> list[str]:
-    """A surface of points, from rows of longitude, latitude and depth."""
-    return [
-        '<griddedSurface xmlns:gml="http://www.opengis.net/gml"><gml:posList>',
-        *(f"  {x} {y} {z}" for x, y, z in points.tolist()),
-        "</gml:posList></griddedSurface>",
-    ]
-
-
-def rupture_xml(
-    kind: str, mag: float, rake: float, hypocentre: Sequence[float], surfaces: Iterable[str]
-) -> bytes:
-    """The whole file of a ``singlePlaneRupture``, or of another kind."""
-    lines = [
-        f"<magnitude>{mag}</magnitude>",
-        f"<rake>{rake}</rake>",
-        '<hypocenter lon="{}" lat="{}" depth="{}"/>'.format(*hypocentre),
-        *surfaces,
-    ]
-    return nrml_document([f"<{kind}>", *(f"  {line}" for line in lines), f"</{kind}>"]).encode()
+from oq_japan_gmpe.engine.rupture_files import parse_rupture as parse_rupture
+from oq_japan_gmpe.files.nrml import cloud_xml as cloud_xml
+from oq_japan_gmpe.files.nrml import plane_xml as plane_xml
+from oq_japan_gmpe.files.nrml import rupture_xml as rupture_xml
 
 
 def with_magnitude(text: bytes, mag: float) -> bytes:
@@ -61,13 +24,6 @@ def with_magnitude(text: bytes, mag: float) -> bytes:
         if count:
             break
     return changed.encode(encoding)
-
-
-def parse_rupture(text: bytes) -> Any:
-    """The engine's object, exactly as a job would read it."""
-    with tempfile.TemporaryDirectory(prefix="oq-japan-") as scratch:
-        Path(scratch, "rupture.xml").write_bytes(text)
-        return read_rupture(Path(scratch, "rupture.xml"))
 
 
 def hypocentre_in_jobs(rupture: Any) -> Any:

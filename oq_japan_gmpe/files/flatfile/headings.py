@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.flatfile.columns import DESCRIBING, MODEL_INPUTS, motion_column
-from oq_japan_gmpe.files.flatfile.layouts import ALIASES, BARE, OURS, PUBLIC, Layout
+from oq_japan_gmpe.files.flatfile.layouts import ALIASES, BARE, OURS, PUBLIC, SCREENING, Layout
 from oq_japan_gmpe.files.flatfile.request import Request
 from oq_japan_gmpe.files.flatfile.units import Heading, parse_heading
 from oq_japan_gmpe.files.tables.reader import plain_heading
@@ -29,6 +29,8 @@ class Column(NamedTuple):
     suffix: str | None = None
     #: The layout whose heading this is, and whose conventions hold for it
     layout: Layout | None = None
+    #: The positions of later columns with the same meaning, which must hold the same values
+    repeats: tuple[int, ...] = ()
 
 
 class Headings:
@@ -42,7 +44,7 @@ class Headings:
         helpers = [name for name in layout.columns if name not in (*MODEL_INPUTS, "JMA")]
         #: Our name for each key, in order of preference
         self.names: dict[str, str] = {}
-        for name in [*ours, *helpers]:
+        for name in [*ours, *helpers, *SCREENING]:
             listed = [layout.columns.get(name, ""), name * (name in ours), ALIASES.get(name, "")]
             for key in _keys("|".join(listed)):
                 self.names.setdefault(key, name)
@@ -59,7 +61,8 @@ class Headings:
         """What the header holds, with the columns of one name in order of preference."""
         mapped = self._mapped(path, header)
         taken = {(column.name, column.suffix) for column in mapped}
-        unmapped = set(range(len(header))) - {column.position for column in mapped}
+        used = {position for column in mapped for position in (column.position, *column.repeats)}
+        unmapped = set(range(len(header))) - used
         rank = {key: index for index, key in enumerate(self.names)}
         found: dict[str, Column] = {}
         for position in sorted(unmapped):
@@ -68,10 +71,13 @@ class Headings:
                 continue
             name = "_".join(filter(None, (column.name, column.suffix)))
             key = name if column.is_motion else _key(column.heading)
-            if key in found:
-                raise InputError(
-                    f"{path}: columns {found[key].position + 1} and {position + 1} are both {name}"
-                )
+            if first := found.get(key):
+                if first.unit != column.unit:
+                    raise InputError(
+                        f"{path}: columns {first.position + 1} and {position + 1} are both {name}, "
+                        "in different units; choose one with --column"
+                    )
+                column = first._replace(repeats=(*first.repeats, position))
             found[key] = column
         return [*mapped, *(found[key] for key in sorted(found, key=lambda key: rank.get(key, 999)))]
 
@@ -93,20 +99,21 @@ class Headings:
 
     def _mapped(self, path: str, header: Sequence[str]) -> list[Column]:
         """The columns that the user has named."""
-        known = {name.lower(): name for name in (*DESCRIBING, *MODEL_INPUTS, *self.request.extra)}
-        known["jma"] = "JMA"
+        names = (*DESCRIBING, *MODEL_INPUTS, *SCREENING, *self.request.extra, "JMA")
+        known = {name.lower(): name for name in names}
         plain = [" ".join(plain_heading(cell).split()) for cell in header]
         columns = []
         for ours, theirs in self.request.reading.columns.items():
             flag = f"--column {ours}={theirs}"
             places = [i for i, text in enumerate(plain) if text == plain_heading(theirs)]
             places = places or [i for i, text in enumerate(plain) if _key(text) == _key(theirs)]
-            if len(places) != 1:
+            if len({plain[place] for place in places}) != 1:
                 problem = "several columns" if places else "no column"
                 hint = "" if places else did_you_mean(theirs, plain)
                 raise InputError(f"{path}: {problem} {theirs}, which {flag} names{hint}")
-            [position] = places
+            position, *repeats = places
             column = Column(position, plain[position], ours, parse_heading(header[position]).unit)
+            column = column._replace(repeats=tuple(repeats))
             if ours.lower() in known:
                 columns.append(column._replace(name=known[ours.lower()]))
                 continue

@@ -15,6 +15,7 @@ from oq_japan_gmpe.files.flatfile.account import Account
 from oq_japan_gmpe.files.flatfile.headings import Recogniser
 from oq_japan_gmpe.files.flatfile.members import Member, beside, members
 from oq_japan_gmpe.files.flatfile.motion import require_credible
+from oq_japan_gmpe.files.flatfile.namesakes import DISAGREEMENT, ROUNDING, Namesakes
 from oq_japan_gmpe.files.flatfile.request import Request
 from oq_japan_gmpe.files.flatfile.table import LABELS_PER_FILE, Flatfile, joined
 from oq_japan_gmpe.files.flatfile.tidying import tidy
@@ -51,7 +52,7 @@ def read_parts(source: Source, request: Request) -> Iterator[Flatfile]:
     inputs, companions = _sorted_out(source, account)
     files = [str(one) if isinstance(one, Member) else "the DataFrame" for one in inputs]
     paths = [one.path for one in (*inputs, *companions.values()) if isinstance(one, Member)]
-    stations = None
+    stations, namesakes = None, Namesakes()
     for number, one in enumerate(inputs):
         new_part = functools.partial(Flatfile, files[number], pd.DataFrame(), account, files, paths)
         first, part = number * LABELS_PER_FILE, new_part()
@@ -70,6 +71,9 @@ def read_parts(source: Source, request: Request) -> Iterator[Flatfile]:
             _read_sheet(part, one.path if isinstance(one, Member) else one, request, first)
         for part in parts:
             tidy(part)
+            namesakes.unify_spellings(part)
+            if len(inputs) > 1 and not request.reading.rupture:
+                namesakes.part_earthquakes(part)
             yield part
 
 
@@ -82,12 +86,13 @@ def warn_of_repeats(table: Flatfile) -> None:
             "an earlier event and station; each counts as a record",
             stacklevel=2,
         )
-    if len(table.files) > 1 and "mag" in rows:
+    if "mag" in rows:
         mags = rows.groupby("event")["mag"].agg(["min", "max"])
-        for event in mags.index[mags["max"] - mags["min"] > 0.05][:1]:
+        limit = ROUNDING["mag"] if len(table.files) > 1 else DISAGREEMENT["mag"]
+        for event in mags.index[mags["max"] - mags["min"] > limit][:1]:
             warnings.warn(
                 f"{table.path}: the event {event} has several magnitudes, but counts as one "
-                "earthquake; do two files use the same names?",
+                "earthquake; do two earthquakes have that name?",
                 stacklevel=2,
             )
 
@@ -98,7 +103,7 @@ def _read_sheet(table: Flatfile, source: Path | pd.DataFrame, request: Request, 
         translation = Translation(sheet, recogniser.headings(sheet.header))
         translation.require("station")
         if request.reading.rupture is None:
-            translation.require("event", ", or give the earthquake with --rupture XML")
+            translation.require("event", ", or give the earthquake with --rupture FILE")
         chunks = []
         unreadable: dict[str, dict[int, str]] = {}
         for chunk, cells in translation.chunks():
@@ -107,7 +112,11 @@ def _read_sheet(table: Flatfile, source: Path | pd.DataFrame, request: Request, 
                 unreadable.setdefault(heading, {}).update(by_line)
     raw = pd.concat(chunks)
     chunks.clear()
-    table.account.add("read", f"{sheet.name} in the {translation.layout.name} layout", len(raw))
+    left_out = sum(remark.rows for remark in sheet.remarks if remark.is_about_rows)
+    layout = sheet.kind or f"the {translation.layout.name} layout"
+    table.account.add("read", f"{sheet.name} in {layout}", len(raw) + left_out)
+    for remark in sheet.remarks:
+        table.account.add(remark.action, remark.detail, remark.rows)
     translation.translate(table, raw, unreadable, first)
 
 

@@ -42,7 +42,12 @@ ALIASES = {
     "mag": "Mw | moment_magnitude",
     "mag_jma": "Mj | Mjma | jma_mag | jma_magnitude | magnitude_jma",
     "JMA": "jma_intensity",
+    "sensor_depth": "sensor_depth | instrument_depth | depth_of_sensor",
+    "sensor": "sensor | sensor_location | sensor_position",
+    "station_type": "station_type",
 }
+#: Read in every layout, since they tell the rows that are no record of the ground's surface
+SCREENING = ("sensor_depth", "sensor", "station_type")
 
 OURS = Layout("oq-japan", {}, units=RECORD_UNITS, spectra="absolute")
 

@@ -9,6 +9,7 @@ from pathlib import Path, PurePath
 from typing import NamedTuple, TextIO
 
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.staging import note_input
 from oq_japan_gmpe.files.tables.encoding import candidate_encodings
 from oq_japan_gmpe.files.tables.sheets import is_workbook
 
@@ -30,6 +31,7 @@ class Member(NamedTuple):
     @contextlib.contextmanager
     def open(self) -> Iterator[TextIO]:
         """As a stream of text in which only ASCII can be relied on."""
+        note_input(self.path)
         try:
             with contextlib.ExitStack() as opened:
                 if self.inner:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from oq_japan_gmpe.files.flatfile.columns import RANGES, motion_column
 from oq_japan_gmpe.files.flatfile.table import Flatfile
+from oq_japan_gmpe.files.tables.names import is_total
 
 #: The rake for each style of faulting, as in GEM's Strong Motion Toolkit
 RAKES = {"NF": -90, "N": -90, "NS": -45, "SS": 0, "S": 0, "TS": 45, "TF": 90, "R": 90}
@@ -15,10 +16,12 @@ DEEPEST_SURFACE_SENSOR = 10
 #: Ours: how far above sea level a hypocentre can be, in km
 HIGHEST_HYPOCENTRE = 5
 
+_BOREHOLE = r"^(?:bore ?hole|down ?hole|地中)"
+
 #: Columns of the public layouts that serve only here and in translation
 _USED_UP = (
     *("network", "year", "month_day", "style", "station_type", "sensor_depth", "rotd", "damping"),
-    *("high_pass_h1", "high_pass_h2", "lowest_usable_frequency"),
+    *("high_pass_h1", "high_pass_h2", "lowest_usable_frequency", "sensor"),
 )
 
 
@@ -44,8 +47,25 @@ def _drop_unusable(table: Flatfile) -> None:
         table.column("sensor_depth").abs() > DEEPEST_SURFACE_SENSOR,
         f"the sensor is over {DEEPEST_SURFACE_SENSOR} m below the surface",
     )
+    if "sensor" in table.frame:
+        is_buried = table.frame["sensor"].astype(str).str.contains(_BOREHOLE, case=False)
+        table.drop(is_buried, "the sensor is in a borehole")
+    table.drop(_totals(table), "a spreadsheet's total or average, not a record")
     if "event" in table.frame:
         table.drop(table.frame["event"].isna(), "the event is missing")
+
+
+def _totals(table: Flatfile) -> pd.Series:
+    """The rows that are labelled so, or that have no station and add up all the others."""
+    stations = table.frame["station"]
+    found = is_total(stations)
+    if stations.isna().any():
+        found |= stations.isna() & is_total(table.column("event"), or_short=True)
+        motion = table.frame[list(filter(motion_column, table.frame))].dropna(axis=1, how="all")
+        if len(motion) > 2 and len(motion.columns):
+            is_sum = np.isclose(2 * motion, motion.sum(), rtol=1e-4, atol=0).all(axis=1)
+            found |= stations.isna() & is_sum & (stations.notna().sum() == len(stations) - 1)
+    return found
 
 
 def _wrap_angles(table: Flatfile) -> None:

@@ -16,10 +16,10 @@ from oq_japan_gmpe.files.flatfile.table import Fault, Flatfile
 from oq_japan_gmpe.files.flatfile.units import convert
 from oq_japan_gmpe.files.tables.numbers import FLAG_COLUMNS, NumberReader
 from oq_japan_gmpe.files.tables.reader import read_chunks
-from oq_japan_gmpe.files.tables.sheets import Sheet
+from oq_japan_gmpe.files.tables.sheets import Sheet, checking_repeats
 from oq_japan_gmpe.quantities import RECORD_SPECTRA, RECORD_UNITS, family_of, parse_quantity
 
-_TEXT = (*TEXT, "network", "style", "station_type", "site_code")
+_TEXT = (*TEXT, "network", "style", "station_type", "sensor", "site_code")
 #: How many of the headings that are not read are named
 _NAMED = 8
 _MISSING_NAME = re.compile(r"(-(999|9999|888)([.,]0*)?)?")
@@ -29,7 +29,6 @@ class Translation:
     """The plan for one open table, made from its header alone."""
 
     def __init__(self, sheet: Sheet, headings: Headings) -> None:
-        self.sheet = sheet
         self.layout = headings.layout
         self.reading = headings.request.reading
         if not sheet.header:
@@ -40,7 +39,13 @@ class Translation:
         columns = headings.columns(sheet.name, sheet.header)
         self.describing = [column for column in columns if not column.is_motion]
         motion = [column for column in columns if column.is_motion]
-        used = {column.position for column in columns}
+        repeats = {
+            position: (column.position, column.name)
+            for column in columns
+            for position in column.repeats
+        }
+        self.sheet = checking_repeats(sheet, repeats)
+        used = {*repeats, *(column.position for column in columns)}
         self.unread = [
             cell.strip()
             for position, cell in enumerate(sheet.header)
@@ -104,7 +109,7 @@ class Translation:
         for heading, cells in unreadable.items():
             quoted = pd.Series({first + line: repr(cell) for line, cell in cells.items()})
             table.add_fault(Fault(origins[heading], quoted, "{} is not a number"))
-        if self.unread:
+        if self.unread and not self.sheet.kind:  # those headings would be our own
             named = ", ".join(self.unread[:_NAMED]) + " …" * (len(self.unread) > _NAMED)
             table.account.state(
                 "ignored",

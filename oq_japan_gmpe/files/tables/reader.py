@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.errors import InputError, did_you_mean
+from oq_japan_gmpe.files.tables.names import as_typed
 from oq_japan_gmpe.files.tables.numbers import FLAG_COLUMNS, NumberReader, clean
-from oq_japan_gmpe.files.tables.sheets import Sheet, open_sheet
+from oq_japan_gmpe.files.tables.sheets import Sheet, checking_repeats, open_sheet
 from oq_japan_gmpe.files.tables.writer import unescape
-from oq_japan_gmpe.progress import track
+from oq_japan_gmpe.progress import log, track
 
 CHUNK_ROWS = 20_000
 
@@ -87,7 +88,15 @@ def read_table(
         names = [name_of(cell) for cell in sheet.header]
         positions = _column_positions(sheet.name, sheet.header, names, required)
         numbers = NumberReader(sheet.name, sheet.delimiter)
-        chunks = list(read_chunks(sheet, positions, numbers, text))
+        repeats = {
+            position: (positions[name], name)
+            for position, name in enumerate(names)
+            if name and position != positions[name]
+        }
+        chunks = list(read_chunks(checking_repeats(sheet, repeats), positions, numbers, text))
+    for remark in sheet.remarks:
+        if remark.is_about_rows:
+            log.info("%s: %s %d rows: %s", sheet.name, remark.action, remark.rows, remark.detail)
     return Table(sheet.name, pd.concat(chunks))
 
 
@@ -122,7 +131,7 @@ def read_chunks(
 
 
 def _read_text(cells: Sequence[str]) -> list[str]:
-    cleaned = {cell: unescape(clean(cell)) for cell in set(cells)}  # repeats share one string
+    cleaned = {cell: unescape(as_typed(cell)) for cell in set(cells)}  # repeats share one string
     return [cleaned[cell] for cell in cells]
 
 
@@ -131,12 +140,8 @@ def _column_positions(
 ) -> dict[str, int]:
     positions: dict[str, int] = {}
     for position, name in enumerate(names):
-        if name in positions:
-            raise InputError(
-                f"{path}: columns {positions[name] + 1} and {position + 1} are both {name}"
-            )
         if name:
-            positions[name] = position
+            positions.setdefault(name, position)
     if not positions:
         raise InputError(f"{path}: found no header row with the columns {', '.join(required)}")
     unknown = [clean(cell) for cell, name in zip(header, names, strict=True) if not name]

@@ -1,19 +1,23 @@
-"""A header and rows of text cells, from CSV, an Excel workbook or a DataFrame."""
+"""A header and rows of text cells, from text, a workbook, a station list or a DataFrame."""
 
 import contextlib
 import csv
 import itertools
 import operator
 import os
+import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TextIO
 
 import pandas as pd
 
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.tables.encoding import detect_encoding
+from oq_japan_gmpe.files.staging import note_input
+from oq_japan_gmpe.files.tables.encoding import open_text
+from oq_japan_gmpe.files.tables.numbers import clean
+from oq_japan_gmpe.files.tables.station_list import Remark, read_station_list
 
 DELIMITERS = ",;\t|"
 #: How far down a title may push the header
@@ -31,6 +35,9 @@ class Sheet(NamedTuple):
     #: Given positions, yields each data row's number followed by its cells there
     rows: Callable[[list[int]], Iterator[tuple[Any, ...]]]
     delimiter: str = ","
+    #: The format of a file that is no table, and what was left out or assumed to make one of it
+    kind: str = ""
+    remarks: Sequence[Remark] = ()
 
 
 @contextlib.contextmanager
@@ -42,8 +49,46 @@ def open_sheet(source: str | os.PathLike[str] | pd.DataFrame, score: Score) -> I
         with _open_workbook(os.fspath(source)) as book:
             yield _workbook_sheet(os.fspath(source), book, score)
     else:
-        with open(source, encoding=detect_encoding(os.fspath(source)), newline="") as file:
-            yield text_sheet(os.fspath(source), file, score)
+        with open_text(source) as file:
+            is_json = re.match(r'\s*\{\s*"', file.read(1024))
+            file.seek(0)
+            if is_json:
+                frame, remarks = read_station_list(os.fspath(source), file.read())
+                yield _frame_sheet(frame, 1)._replace(
+                    name=os.fspath(source),
+                    kind="the layout of ShakeMap's station lists",
+                    remarks=remarks,
+                )
+            else:
+                yield text_sheet(os.fspath(source), file, score)
+
+
+def checking_repeats(sheet: Sheet, repeats: Mapping[int, tuple[int, str]]) -> Sheet:
+    """
+    A sheet that stops at a row where a column differs from its repeat. For the position of each
+    repeat, ``repeats`` has that of the first column and their name.
+    """
+
+    def rows(kept: list[int]) -> Iterator[tuple[Any, ...]]:
+        checked = [position for position, (first, _) in repeats.items() if first in kept]
+        for line, *cells in sheet.rows([*kept, *checked]):
+            for position, cell in zip(checked, cells[len(kept) :], strict=True):
+                first, name = repeats[position]
+                if not _same_value(cells[kept.index(first)], cell):
+                    raise InputError(
+                        f"{sheet.name}: columns {first + 1} and {position + 1} are both {name}, "
+                        f"but differ in row {line}; remove or rename one"
+                    )
+            yield line, *cells[: len(kept)]
+
+    return sheet._replace(rows=rows) if repeats else sheet
+
+
+def _same_value(first: str, second: str) -> bool:
+    try:
+        return clean(first) == clean(second) or float(first) == float(second)
+    except ValueError:
+        return False
 
 
 def is_workbook(path: str | os.PathLike[str]) -> bool:
@@ -70,18 +115,50 @@ def text_sheet(name: str, file: TextIO, score: Score) -> Sheet:
         if (known := score(cells)) > most_known:
             most_known, header, best_delimiter = known, cells, delimiter
             header_line = start + reader.line_num
+    # Spaces come last, since they also part the words of a title.
+    if most_known < 2 and (len(header) < 2 or best_delimiter == "\t"):
+        known, spaced_line, spaced = _spaced_header(lines, score)
+        if known >= 2:
+            header_line, header, best_delimiter = spaced_line, spaced, " "
 
     def rows(kept: list[int]) -> Iterator[tuple[Any, ...]]:
         file.seek(0)
         for _ in range(header_line):
             file.readline()
-        return _data_rows(name, file, header_line, best_delimiter, header, kept)
+        body = map(_evenly_spaced, file) if best_delimiter == " " else file
+        return _data_rows(name, body, header_line, best_delimiter, header, kept)
 
     return Sheet(name, header, rows, best_delimiter)
 
 
+def _evenly_spaced(line: str) -> str:
+    """A line whose cells are parted by any gap, with spaces alone. A comment becomes empty."""
+    text = line.replace("\t", " ").strip()
+    return "\n" if re.match("#(?!N/A)", text) else f"{text}\n"
+
+
+def _spaced_header(lines: list[str], score: Score) -> tuple[int, int, list[str]]:
+    """The score, line number and cells of the best header whose cells are parted by spaces."""
+    # A unit in brackets belongs to the heading before it.
+    word = re.compile(r'"[^"]*"|\S+(?:\s+[(\[][^()\[\]]*[)\]])?')
+    rows = [(n, word.findall(line.lstrip("# "))) for n, line in enumerate(lines, 1) if line.strip()]
+    found: list[tuple[tuple[int, bool], int, list[str]]] = [((0, False), 0, [])]
+    for (number, cells), (_, below) in itertools.pairwise([*rows, (0, [])]):
+        if len(below) == len(cells) + 1 and all(one[0] == '"' for one in (*cells, below[0])):
+            cells = ["", *cells]  # R writes no heading over its row names
+        header = [cell.strip('"') for cell in cells]
+        found.append(((score(header), len(below) == len(header)), number, header))
+    (known, _), number, header = max(found, key=lambda one: (one[0][0] > 1 and one[0][1], one[0]))
+    return known, number, header
+
+
 def _data_rows(
-    path: str, file: TextIO, header_line: int, delimiter: str, header: list[str], kept: list[int]
+    path: str,
+    file: Iterable[str],
+    header_line: int,
+    delimiter: str,
+    header: list[str],
+    kept: list[int],
 ) -> Iterator[tuple[Any, ...]]:
     """Each data row's line number, followed by its kept cells."""
     width = max(position for position, cell in enumerate(header) if cell.strip()) + 1
@@ -107,7 +184,8 @@ def _data_rows(
                         f"{path}, row {line}: {len(cells)} cells under a header of {width}; "
                         f"look for a stray or missing {delimiter!r} or quotation mark"
                     )
-            if cells[1:] != header[1:]:  # joined files repeat their header
+            # Joined files repeat their header, whose first cell may have a byte-order mark.
+            if (cells[1:] or cells) != (header[1:] or header):
                 yield pick([*cells, line])
     except csv.Error as error:
         raise InputError(f"{path}, row {header_line + reader.line_num}: {error}") from None
@@ -121,6 +199,7 @@ def _open_workbook(path: str) -> Iterator[Any]:
         raise InputError(
             f"{path}: an Excel workbook needs openpyxl: pip install openpyxl, or save it as CSV"
         ) from None
+    note_input(path)
     with open(path, "rb") as file:  # openpyxl would judge a path by its name
         try:
             with warnings.catch_warnings():
@@ -162,14 +241,14 @@ def _workbook_sheet(path: str, book: Any, score: Score) -> Sheet:
     return Sheet(path, header, rows)
 
 
-def _frame_sheet(frame: pd.DataFrame) -> Sheet:
-    """Rows are numbered by position, from 0."""
+def _frame_sheet(frame: pd.DataFrame, first: int = 0) -> Sheet:
+    """Rows are numbered by position."""
     levels = [name for name in frame.index.names if name is not None and name not in frame]
     frame = frame.reset_index(levels) if levels else frame
 
     def rows(kept: list[int]) -> Iterator[tuple[Any, ...]]:
         columns = (map(_text, frame.iloc[:, position]) for position in kept)
-        return zip(range(len(frame)), *columns, strict=True)
+        return zip(range(first, first + len(frame)), *columns, strict=True)
 
     return Sheet("the DataFrame", [str(name) for name in frame.columns], rows)
 

@@ -1,0 +1,26 @@
+"""The names in a table's cells."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+_HALF_WIDTH = {0x3000: " ", **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}}
+_TOTAL = r"(?:grand |sub-?)?totals?|average|median|[合小総集]計|平均値?|最[大小]値|中央値"
+#: These may also be a station's code, or the end of a name
+_SHORT_TOTAL = r"sum|avg|mean|count|min(?:imum)?|max(?:imum)?|計|最[大小]"
+
+
+def as_typed(cell: str) -> str:
+    """The cell without padding. Only a code that is wholly ASCII but for its width is changed."""
+    narrow = cell.translate(_HALF_WIDTH).strip()
+    return narrow if narrow.isascii() else cell.strip()
+
+
+def is_total(names: pd.Series, or_short: bool = False) -> pd.Series:
+    """Whether each name is a spreadsheet's label for a total, an average or the like."""
+    words = rf"(?:.*\s)?(?:{_TOTAL}|{_SHORT_TOTAL})" if or_short else _TOTAL
+    label = re.compile(rf"(?:{words})\s*[:：]?", re.IGNORECASE)
+    codes, distinct = pd.factorize(names)
+    verdicts = [bool(label.fullmatch(str(name))) for name in distinct]
+    return pd.Series(np.array([*verdicts, False])[codes], names.index)  # a missing name is -1

@@ -1,0 +1,123 @@
+"""ShakeMap's ``stationlist.json`` as a table in our layout."""
+
+import collections
+import json
+import math
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from oq_japan_gmpe.errors import InputError
+
+#: ShakeMap's manual gives these networks to reports of intensity
+_FELT_REPORTS = ("MMI", "CIIM", "DYFI", "INTENSITY")
+_SUFFIXES = {"N": "h1", "1": "h1", "E": "h2", "2": "h2", "Z": "v"}
+#: A location and SEED's three letters, or only the last one or two
+_CHANNEL = re.compile(r"(?:(?P<sensor>(?:.*\.)?\w\w)|H?)(?P<direction>[NEZ12])")
+_DISTANCES = ("repi", "rhypo", "rrup", "rjb")
+
+_Channel = dict[str, Any]
+
+
+class Remark(NamedTuple):
+    """A line for the account of a reading."""
+
+    action: str
+    detail: str
+    rows: int = 1
+    #: Whether whole rows were left out, which matters to those who read no motion too
+    is_about_rows: bool = False
+
+
+def read_station_list(path: str, text: str) -> tuple[pd.DataFrame, list[Remark]]:
+    """One row for each instrument, and what was left out or assumed."""
+    said: list[Remark] = []
+    try:
+        document = json.loads(text)
+        features = document["features"]
+        if not any({"channels", "station_type"} & set(one["properties"]) for one in features):
+            raise ValueError("it lists no stations")
+        frame = pd.DataFrame([row for one in features if (row := _station(one, said))])
+        if event := document.get("metadata", {}).get("eventid"):
+            frame.insert(0, "event", event)
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"{path}: cannot be read as ShakeMap's station list: {cause}") from None
+    if frame.empty:
+        raise InputError(f"{path}: has only reports of intensity, and no recording")
+    counts = collections.Counter(said)
+    remarks = [remark._replace(rows=count) for remark, count in counts.items()]
+    return frame.dropna(axis=1, how="all"), remarks
+
+
+def _station(feature: dict[str, Any], said: list[Remark]) -> dict[str, Any] | None:
+    given = feature["properties"]
+    is_felt = str(given.get("network")).upper() in _FELT_REPORTS
+    if is_felt or given.get("station_type") == "macroseismic":
+        detail = "macroseismic, so converted from intensity and not recorded"
+        said.append(Remark("dropped", detail, is_about_rows=True))
+        return None
+    lon, lat, *_ = feature["geometry"]["coordinates"]
+    row = {"station": feature.get("id") or given["code"], "station_code": given.get("code")}
+    row |= {"lon": lon, "lat": lat, "vs30": _number(given.get("vs30"))}
+    row |= {name: _number((given.get("distances") or {}).get(name)) for name in _DISTANCES}
+    channels = _best_sensor(given.get("channels") or [], said)
+    values = [
+        (suffix, *one) for suffix, channel in channels.items() for one in _amplitudes(channel)
+    ]
+    # As in ShakeMap, one flag rejects the measure in all the channels.
+    flagged = dict.fromkeys(imt for _, imt, _, is_flagged in values if is_flagged)
+    said += [Remark("dropped", f"values of {imt} that ShakeMap flagged") for imt in flagged]
+    for suffix, imt, value, _ in values:
+        unit = "cm/s" if imt == "PGV" else "g"
+        row[f"{imt}_{suffix} ({unit})"] = math.nan if imt in flagged else value
+    return row
+
+
+def _best_sensor(channels: list[_Channel], said: list[Remark]) -> dict[str, _Channel]:
+    """By our suffix, the channels of the most complete sensor, an accelerometer if there is one."""
+    sensors: dict[str, dict[str, _Channel]] = collections.defaultdict(dict)
+    for channel in channels:
+        if parts := _CHANNEL.fullmatch(channel["name"].upper()):
+            sensors[parts["sensor"] or ""].setdefault(_SUFFIXES[parts["direction"]], channel)
+        elif channel["name"].upper().startswith(("UNK", "GREATER_OF_TWO")):
+            sensors[channel["name"]]["larger"] = channel
+
+    def merit(name: str) -> tuple[int, bool, int]:
+        held = sensors[name].keys()
+        horizontals = 2 * len(held & {"h1", "h2"}) + 3 * ("larger" in held)
+        return horizontals, name.endswith("N"), len(held)
+
+    best = sensors[max(sensors, key=merit)] if sensors else {}
+    if len(best) < len(channels):
+        said.append(Remark("ignored", "channels beside those of a station's most complete sensor"))
+    horizontals = best.keys() - {"v"}
+    if len(horizontals) == 1:
+        said.append(Remark("assumed", "a station's only horizontal is the larger, as in ShakeMap"))
+        best["larger"] = best.pop(horizontals.pop())
+    return best
+
+
+def _amplitudes(channel: _Channel) -> Iterator[tuple[str, float, bool]]:
+    """Each measure, its value in g or cm/s, and whether it is flagged."""
+    for amplitude in channel["amplitudes"]:
+        name = amplitude["name"].lower()
+        if period := re.fullmatch(r"sa\(([\d.]+)\)|psa(\d\d)", name):
+            imt = f"PSA({float(period[1]) if period[1] else int(period[2]) / 10})"
+        elif name in ("pga", "pgv"):
+            imt = name.upper()
+        else:
+            continue
+        sizes = {"cm/s": 1.0} if imt == "PGV" else {"%g": 0.01, "g": 1.0}
+        value, unit = _number(amplitude["value"]), amplitude.get("units") or next(iter(sizes))
+        if logarithm := re.fullmatch(r"ln\((.*)\)", unit):
+            value, unit = math.exp(min(value, 700)), logarithm[1]
+        if unit not in sizes:
+            raise ValueError(f"{unit} is not one of its units for {name}")
+        yield imt, value * sizes[unit], str(amplitude.get("flag") or 0) != "0"
+
+
+def _number(value: Any) -> float:
+    return math.nan if value in (None, "null", "") else float(value)

@@ -11,7 +11,10 @@ FILE_COMPONENTS = (
     *("rotd50", "rotd100", "geometric_mean", "larger", "average", "resultant"),
     *("h1", "h2", "vertical"),
 )
-INPUT_HELP = "flatfiles in any known layout, as CSV or xlsx; years of JMA's bulletin; NIED's zip"
+INPUT_HELP = (
+    "flatfiles in any known layout, as text or xlsx; ShakeMap's stationlist.json; "
+    "years of JMA's bulletin; NIED's zip"
+)
 
 _LIMITS = ("min_mag", "max_mag", "min_depth", "max_depth", "min_distance", "max_distance")
 
@@ -50,7 +53,11 @@ def add_headings(parser: ArgumentParser) -> Any:
 
 def add_reading(parser: ArgumentParser) -> None:
     group = add_headings(parser)
-    group.add_argument("--rupture", metavar="XML", help="the earthquake, for a file of stations")
+    group.add_argument(
+        "--rupture",
+        metavar="FILE",
+        help="NRML or ShakeMap's JSON: the earthquake of a file of stations",
+    )
     group.add_argument("--stations", metavar="CSV", help="station, with vs30, site_class, lon, lat")
 
 

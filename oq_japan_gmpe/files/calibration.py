@@ -4,14 +4,13 @@ import hashlib
 import json
 import os
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from oq_japan_gmpe import __version__
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.tables.encoding import detect_encoding
+from oq_japan_gmpe.files.tables.encoding import open_text
 
 FORMAT = "oq-japan-gmpe calibration"
 FORMAT_VERSION = 1
@@ -106,7 +105,8 @@ class CalibrationFile:
 
 def read_calibration(path: str | os.PathLike[str]) -> CalibrationFile:
     """The file's contents, or an error that says what is wrong with it."""
-    text = Path(path).read_text(encoding=detect_encoding(path))
+    with open_text(path) as file:
+        text = file.read()
     try:
         document = json.loads(text)
     except ValueError as error:

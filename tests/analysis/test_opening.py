@@ -125,7 +125,7 @@ def test_a_rupture_gives_a_station_file_its_earthquake(tmp_path):
         "A,139,35.5,seismic,400,0.1,0,0.2\nB,139,34,seismic,400,0.05,0,0.1\n"
         "C,139,35.1,macroseismic,400,0.9,0.8,0.9\n",
     )
-    with pytest.raises(InputError, match="--rupture XML"):
+    with pytest.raises(InputError, match="--rupture FILE"):
         open_flatfile(path)
     reading = Reading(rupture=saved(tmp_path, jobs.nrml(jobs.RUPTURE), "quake.xml"))
     rows = open_flatfile(path, reading=reading).frame

@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import shapely
@@ -16,7 +15,7 @@ from oq_japan_gmpe.analysis.prediction.geometry import Geometry
 from oq_japan_gmpe.analysis.prediction.magnitude import Scale
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.checks import number
-from oq_japan_gmpe.engine.rupture_files import read_rupture
+from oq_japan_gmpe.engine.rupture_files import read_nrml
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis.faults import find_fault, read_faults
 from oq_japan_gmpe.places import check_epicentre
@@ -58,8 +57,9 @@ def choose_earthquake(
         return _of_fault(fault, mag, mag_scale, mag_conversion)
     scale = Scale(mag_scale, mag_conversion)
     if fault is None and rupture_file is not None and mag is None and epicentre is None:
-        rupture = read_rupture(rupture_file)
-        return _as_in_jobs(Earthquake(rupture, Path(rupture_file).read_bytes(), rupture.mag, scale))
+        text = read_nrml(rupture_file)
+        rupture = ruptures.parse_rupture(text, rupture_file)
+        return _as_in_jobs(Earthquake(rupture, text, rupture.mag, scale))
     if fault is None and rupture_file is None and mag is not None and epicentre is not None:
         check_epicentre(*epicentre)
         moment = float(scale.moment(number("the magnitude", mag, high=10, above=True)))

@@ -12,6 +12,7 @@ from openquake.hazardlib.geo.geodetic import geodetic_distance
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES
+from oq_japan_gmpe.files.tables.numbers import clean
 
 #: Ours: from this magnitude, a rupture is too long to be taken for a point unremarked
 LARGE_MAGNITUDE = 7.0
@@ -19,7 +20,7 @@ LARGE_MAGNITUDE = 7.0
 
 def add_stations(table: Flatfile, stations: pd.DataFrame, origin: str) -> None:
     """Give each row the values of its station, in place of its own."""
-    names = table.frame["station"]
+    names = table.frame["station"].map(clean)
     table.account.add(
         "kept", f"at stations that {origin} lacks", (~names.isin(stations.index)).sum()
     )

@@ -24,6 +24,9 @@ _ENERGY = ("IA", "CAV", "RSD595", "RSD575", "RSD2080")
 FLAGS: dict[str, Collection[str] | None] = {
     "clipped": None,
     "dead": None,
+    "spike": None,
+    "gap": None,
+    "repeated_channel": None,
     "conflicting_copies": None,
     "step": _LONG_PERIOD,
     "large_step": ("PGV", *_LONG_PERIOD),

@@ -68,6 +68,8 @@ def arrange(channels: Iterable[Channel]) -> tuple[list[Channel], float]:
     if not all(math.isclose(one.dt, first.dt, rel_tol=1e-6) for one in arranged):
         rates = ", ".join(f"{1 / one.dt:g}" for one in arranged)
         raise InputError(f"the components are sampled unequally, at {rates} Hz")
+    if len(common_span(arranged)[0]) < 2 and any(offsets(arranged)):
+        raise InputError("the components cover different times, and share none")
     return arranged, azimuth
 
 

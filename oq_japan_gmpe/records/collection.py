@@ -1,5 +1,6 @@
 """From the user's paths and tables to records, each with its station and earthquake."""
 
+import collections
 import contextlib
 import math
 import os
@@ -12,11 +13,12 @@ from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
 from oq_japan_gmpe.checks import choice, number
+from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.records import copies, tables
 from oq_japan_gmpe.records.channels import common_span
 from oq_japan_gmpe.records.discovery import Finder
 from oq_japan_gmpe.records.events import assign_events
-from oq_japan_gmpe.records.formats import columns, nied_ascii
+from oq_japan_gmpe.records.formats import columns, nied_ascii, seed_and_sac
 from oq_japan_gmpe.records.formats.entry import Entry, Stated
 from oq_japan_gmpe.records.notes import Notes
 from oq_japan_gmpe.records.record import Record
@@ -90,6 +92,8 @@ class Pending(NamedTuple):
             "records have horizontals of unknown direction, and so no azimuths": math.isnan(
                 azimuth
             ),
+            "records are turned from north, by the azimuths in SAC's header": azimuth > 0
+            and self.entries[0].format == seed_and_sac.NAME,
         }
         vertical = up[0] if up else None
         record = Record(north, east, vertical, channels[0].dt, header, azimuth, self.window)
@@ -131,9 +135,9 @@ def collect(
         events = assign_events(firsts, event_rows, notes)
         headers = []
         for first, event in zip(firsts, events, strict=True):
-            if given.stations and first.station not in stations:
+            if given.stations and clean(first.station) not in stations:
                 notes.add(f"records are from stations that {given.stations} lacks", first.station)
-            site = {"station": first.station, **stations.get(first.station, {})}
+            site = {"station": first.station, **stations.get(clean(first.station), {})}
             if first.sensor == "borehole":  # another place, which must not share a station term
                 site = {"station": f"{first.station}_borehole"}
             metadata = finder.metadata.get(first.label, {})
@@ -142,7 +146,7 @@ def collect(
 
         records, unused = [], set(windows)
         for entries, header in zip(chosen, headers, strict=True):
-            keys = (header["station"], header["event"]), (header["station"], "")
+            keys = [(clean(header["station"]), clean(event)) for event in (header["event"], "")]
             window = next((windows[key] for key in keys if key in windows), None)
             unused -= set(keys)
             records.append(Pending(entries, header, window, stated))
@@ -167,9 +171,12 @@ def _of_sensor(
     records: list[list[Entry]], sensor: str, finder: Finder, notes: Notes
 ) -> list[list[Entry]]:
     chosen = [entries for entries in records if entries[0].sensor == sensor]
-    times = {(entries[0].station, entries[0].start) for entries in chosen}
+    by_station = collections.defaultdict(list)
+    for first, *_ in chosen:
+        by_station[first.station].append(first)
     for first, *_ in records:
-        if (first.station, first.start) in times:
+        others = by_station[first.station]
+        if any(copies.start_together(first, one) or copies.overlap(first, one) for one in others):
             continue
         if first.sensor == "borehole":
             finder.problems.append(f"{first.source.name}: this record has no surface components")
@@ -184,7 +191,7 @@ def _describe(entries: list[Entry], stations: dict[str, dict[str, float]], notes
     if len({entry.earthquake for entry in entries if entry.earthquake}) > 1:
         taken = f"{first.source.name} ({first.earthquake})"
         notes.add("records have copies whose headers differ; taken is that of", taken)
-    known = stations.get(first.station, {})
+    known = stations.get(clean(first.station), {})
     return first._replace(lon=known.get("lon", first.lon), lat=known.get("lat", first.lat))
 
 

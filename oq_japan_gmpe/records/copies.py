@@ -30,11 +30,8 @@ def group(by_sensor: Iterable[list[Entry]], stated: Stated) -> list[list[Entry]]
     """The entries of each record, with the most trusted format and the newest header first."""
     records: list[list[Entry]] = []
     for entries in by_sensor:
-        first = None
-        for entry in sorted(entries, key=lambda one: one.start or datetime.min):
-            start = entry.start or datetime.min
-            if first is None or start - first > SAME_START:
-                first = start
+        for index, entry in enumerate(sorted(entries, key=lambda one: one.start or datetime.min)):
+            if not (index and _belongs(entry, records[-1])):
                 records.append([])
             records[-1].append(entry)
     for entries in records:
@@ -51,6 +48,25 @@ def group(by_sensor: Iterable[list[Entry]], stated: Stated) -> list[list[Entry]]
         if entries[0].format not in _UNSURE_NAMES
         or not any(_absorbs(one, entries, stated) for one in named[entries[0].station[:3]])
     ]
+
+
+def start_together(first: Entry, second: Entry) -> bool:
+    """Whether their first samples are near enough in time for one trigger."""
+    return abs((first.start or datetime.min) - (second.start or datetime.min)) <= SAME_START
+
+
+def overlap(first: Entry, second: Entry) -> bool:
+    """Whether they are known to share some time."""
+    if not (first.start and first.end and second.start and second.end):
+        return False
+    return max(first.start, second.start) < min(first.end, second.end)
+
+
+def _belongs(entry: Entry, record: list[Entry]) -> bool:
+    """A late start is of the same record if it brings only channels that the record lacks."""
+    return start_together(entry, record[0]) or all(
+        overlap(entry, one) and entry.channels.isdisjoint(one.channels) for one in record
+    )
 
 
 def _absorbs(original: list[Entry], converted: list[Entry], stated: Stated) -> bool:

@@ -1,6 +1,11 @@
-"""Defects of one channel: clipping, silence and a shifted baseline. All limits are ours."""
+"""Defects of a channel, such as clipping, a spike or a shifted baseline. All limits are ours."""
+
+import itertools
 
 import numpy as np
+from scipy import ndimage
+
+from oq_japan_gmpe.records.envelope import QUIET
 
 #: A channel with less than this share of the strongest one's range is dead
 DEAD_BELOW = 0.02
@@ -14,6 +19,17 @@ LOWEST_LIMIT = 20.0
 #: A pile is a level, 1% of the peak wide, with so many successive samples and this many times
 #: the samples of the levels below it. The crest of a steady sine has 6 times.
 LINGERING, PILE = 6, 8.0
+
+#: A spike is up to so many samples wide, and bends the trace this many times as sharply as
+#: anything else within so many seconds. A recorder's filter rounds off a true pulse.
+SPIKE_SAMPLES, SPIKE_SHARPNESS, SPIKE_SECONDS = 2, 4.0, 0.5
+
+#: A filled gap is a straight line of at least so many seconds and samples, beside shaking of
+#: this many times the recorder's least step
+GAP_SECONDS, GAP_SAMPLES, GAP_STEPS = 0.1, 10, 20
+
+#: Two channels are one if their correlation is this near to 1 or -1
+SAME_CHANNEL = 1e-6
 
 #: The baseline is averaged over this many seconds at a time
 BASELINE_SECONDS = 4.0
@@ -45,6 +61,62 @@ def _piles_up(row: np.ndarray) -> bool:
     lingering = np.count_nonzero(np.diff(near[per_cents == fullest]) == 1)
     below = counts[fullest + 5 : fullest + 15].mean()
     return bool(lingering >= LINGERING and counts[fullest] > PILE * below)
+
+
+def has_spike(row: np.ndarray, dt: float) -> bool:
+    """Whether a few samples leap from the trace and back, by enough to enter a duration."""
+    bends = np.abs(np.diff(row, 2))
+    least = QUIET * np.abs(row).max()
+    if len(bends) < SPIKE_SAMPLES or bends.max() < least:
+        return False
+    side, own = max(10, round(SPIKE_SECONDS / dt)), SPIKE_SAMPLES + 1
+    # The sharpest bend in each stretch of ``side`` samples, by where the stretch starts
+    sharpest = ndimage.maximum_filter1d(np.pad(bends, side + own), side)[side // 2 :]
+    around = np.maximum(sharpest[: len(bends)], sharpest[side + 2 * own + 1 :][: len(bends)])
+    candidates = np.flatnonzero((bends >= least) & (bends > SPIKE_SHARPNESS * around))
+    return any(
+        _is_spike(row, slice(first, first + width), side, least)
+        for index in candidates
+        for width in range(1, SPIKE_SAMPLES + 1)
+        for first in range(max(0, index + 1 - width), min(index + 2, len(row) - width) + 1)
+    )
+
+
+def _is_spike(row: np.ndarray, samples: slice, side: int, least: float) -> bool:
+    """Whether these stand beyond both neighbours, as a step does not, in a smooth trace."""
+    before, after = row[: samples.start][-side:], row[samples.stop :][:side]
+    neighbours = np.append(before[-1:], after[:1])
+    height = max(row[samples].max() - neighbours.max(), neighbours.min() - row[samples].min())
+    own = np.diff(row[max(0, samples.start - 2) : samples.stop + 2], 2)
+    others = np.append(np.diff(before, 2), np.diff(after, 2))
+    return height >= least and np.abs(own).max() > SPIKE_SHARPNESS * np.abs(others).max(initial=0)
+
+
+def has_filled_gap(row: np.ndarray, dt: float) -> bool:
+    """Whether shaking gives way to zeros, to one repeated value or to an interpolated line."""
+    peak, steps = np.abs(row).max(), np.abs(np.diff(row))
+    length = max(GAP_SAMPLES, round(GAP_SECONDS / dt))
+    is_straight = np.abs(np.diff(row, 2)) <= 1e-6 * peak  # as far as single precision shows
+    edges = np.flatnonzero(np.diff(is_straight, prepend=False, append=False)).reshape(-1, 2)
+    for start, stop in edges[np.diff(edges).ravel() + 2 >= length] + [0, 2]:
+        ends = row[[start, stop - 1]]
+        # A flat top is clipping, and a flat start is padding before the shaking.
+        if start == 0 or ends.min() == row.max() or ends.max() == row.min():
+            continue
+        beside = np.ptp(row[max(0, start - length) : stop + length])
+        if beside >= QUIET * peak and beside >= GAP_STEPS * steps[steps > 0].min():
+            return True
+    return False
+
+
+def repeated_channels(acceleration: np.ndarray) -> np.ndarray:
+    """Whether each row, which has no mean, is another one again, whatever its scale and sign."""
+    products = acceleration @ acceleration.T
+    repeated = np.zeros(len(acceleration), dtype=bool)
+    for one, other in itertools.combinations(range(len(acceleration)), 2):
+        most = np.sqrt(products[one, one] * products[other, other])
+        repeated[[one, other]] |= abs(products[one, other]) > (1 - SAME_CHANNEL) * most
+    return repeated
 
 
 def dead_channels(acceleration: np.ndarray, dt: float, quiet: np.ndarray) -> np.ndarray:

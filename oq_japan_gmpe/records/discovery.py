@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.staging import MANIFEST
 from oq_japan_gmpe.progress import track
 from oq_japan_gmpe.records import formats
 from oq_japan_gmpe.records.formats.entry import Entry, Source, Stated
@@ -135,4 +136,4 @@ class Finder:
 
 def _is_clutter(name: str) -> bool:
     """NIED's plots, and the metadata files that macOS puts beside each file."""
-    return name.lower().endswith(".ps.gz") or Path(name).name.startswith("._")
+    return name.lower().endswith(".ps.gz") or Path(name).name.startswith(("._", MANIFEST))

@@ -17,6 +17,8 @@ from oq_japan_gmpe.records.signals import Fourier, energy_times, tapered
 #: Ours. Long-period motion is cut if it reaches this share of its peak within so many seconds
 #: of a taper, unless its acceleration is a negligible share of the record's.
 CUT_SHARE, CUT_SECONDS, NEGLIGIBLE = 0.7, 5.0, 1e-4
+#: Ours: a record starts from rest if its slow motion stays below this share of LPGA for so long
+AT_REST, REST_SECONDS = 0.05, 1.5
 #: Ours: a step is flagged if it alone would give this share of LPGD, and is large if of PGV
 STEP_SHARE = 0.1
 
@@ -40,6 +42,7 @@ class Processed:
         self.noise = Noise(quiet, self.dt) if quiet.size else None
         self._onset = max(0, self.pre_event.stop - self.window.start)
         self._dead = defects.dead_channels(self.raw, self.dt, quiet)
+        self._repeated = defects.repeated_channels(self.raw)
         # Durations are of the horizontals, so these say where the shaking is.
         moving = np.flatnonzero(np.ptp(chosen[:2], axis=1))
         if not len(moving):
@@ -113,6 +116,12 @@ class Processed:
         samples = self.raw[row, self.window]
         if defects.is_clipped(samples):
             yield "clipped"
+        if defects.has_spike(samples, self.dt):
+            yield "spike"
+        if defects.has_filled_gap(samples, self.dt):
+            yield "gap"
+        if self._repeated[row]:
+            yield "repeated_channel"
         noisy: list[str] = []
         if self.noise:
             for family, found, band in (
@@ -137,11 +146,20 @@ class Processed:
         elif self._long_period_share_at_ends(row, long_peaks) > CUT_SHARE:
             yield "long_period_cut"
 
+    def _slow_motion_at_start(self, row: int) -> float:
+        """The largest mean acceleration of a second, within the first seconds."""
+        second = max(1, round(1 / self.dt))
+        start = self.raw[row, self.window][: round(REST_SECONDS * second)]
+        weights = np.hanning(second + 2)[1:-1]
+        return np.abs(np.convolve(start, weights / weights.sum(), "valid")).max()
+
     def _long_period_share_at_ends(self, row: int, long_peaks: np.ndarray) -> float:
         full = np.flatnonzero(self.weights == 1) + self.fourier.record.start
         margin = round(CUT_SECONDS / self.dt)
-        # What precedes a recorded onset is only the filter's ringing.
-        is_whole = self._onset and self._ends[0] < envelope.QUIET
+        # What precedes a recorded onset, or a start from rest, is only the filter's ringing.
+        is_whole = self._ends[0] < envelope.QUIET and (
+            self._onset or self._slow_motion_at_start(row) < AT_REST * long_peaks[0]
+        )
         head = 0 if is_whole else (full[0] + margin) // self.fourier.stride
         tail = max(0, full[-1] - margin) // self.fourier.stride
         return max(

@@ -1,5 +1,6 @@
 """One station's recording of one earthquake."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.records.channels import arrange, offsets
+from oq_japan_gmpe.records.channels import arrange, common_span
 from oq_japan_gmpe.records.streams import nied_header, to_channels
 
 
@@ -73,14 +74,14 @@ class Record:
         """
         traces = list(stream)
         channels, azimuth = arrange(to_channels(traces, unit))
-        if any(offsets(channels)):
-            raise InputError("the components start at different times")
+        north, east, *up = common_span(channels)
+        if any(len(one.gal) > len(north) for one in channels):
+            warnings.warn("the components are cut to the time that they all cover", stacklevel=2)
         first = traces[0].stats
         header = {"station": first.station}
         if "knet" in first:
             earthquake, position = nied_header(first)
             header |= earthquake.columns() | position
-        north, east, *up = (one.gal for one in channels)
         return cls(north, east, up[0] if up else None, first.delta, header, azimuth)
 
 

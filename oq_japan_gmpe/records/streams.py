@@ -65,13 +65,16 @@ def _samples(trace: Any) -> np.ndarray:
 
 
 def _direction(stats: Any) -> Direction:
-    if nied := _NIED_CHANNEL.fullmatch(stats.channel):
-        return NAMED[nied[1]]
-    direction = _ORIENTATIONS.get(stats.channel[-1:])
+    """SAC's azimuth overrules a channel's name, which is often only the nearest direction."""
+    nied = _NIED_CHANNEL.fullmatch(stats.channel)
+    direction = NAMED[nied[1]] if nied else _ORIENTATIONS.get(stats.channel[-1:])
     sac = stats.get("sac", {})
-    if direction not in NAMED.values() and sac.get("cmpinc") in (0, 180):
+    is_named = direction in NAMED.values()
+    if direction == UP or (not is_named and sac.get("cmpinc") in (0, 180)):
         return UP
-    if direction not in NAMED.values() and "cmpaz" in sac:
+    # Some programs write 0 for an azimuth that is not set, and ObsPy's rotation leaves the old one.
+    is_void = is_named and (not sac.get("cmpaz") or "rotate(" in _history(stats))
+    if "cmpaz" in sac and not is_void:
         return float(sac["cmpaz"]) % 360
     if direction is None:
         raise InputError(f"channel {stats.channel} is not north, east or up: rotate it first")

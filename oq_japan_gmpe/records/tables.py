@@ -11,6 +11,7 @@ import pandas as pd
 from oq_japan_gmpe.files.flatfile import check_describing_columns
 from oq_japan_gmpe.files.stations import read_stations
 from oq_japan_gmpe.files.tables import Table, read_table
+from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.records.earthquake import JST
 
 EVENT_NUMBERS = ("mag", "mag_jma", "hypo_lon", "hypo_lat", "hypo_depth", "rake", "dip", "ztor")
@@ -70,6 +71,9 @@ def read_windows(path: str | os.PathLike[str]) -> dict[tuple[str, str], tuple[fl
     table.require("window_start", rows["window_start"] >= 0, "seconds count from the first sample")
     table.require("window_end", rows["window_end"] > rows["window_start"], "it follows the start")
     return {
-        (row["station"], row.get("event", "")): (row["window_start"], row["window_end"])
+        (clean(row["station"]), clean(row.get("event", ""))): (
+            row["window_start"],
+            row["window_end"],
+        )
         for row in _rows(table, "station", "event")
     }

@@ -165,8 +165,8 @@ def test_an_obspy_stream_in_si_units():
     assert [row[f"PGA_{end}"] * GAL for end in ("h1", "h2", "v")] == pytest.approx(
         np.abs(motion).max(axis=1), rel=0.02
     )
-    traces[0].stats.starttime += 1
-    with pytest.raises(InputError, match="start at different times"):
+    traces[0].stats.starttime += 1000
+    with pytest.raises(InputError, match="different times, and share none"):
         measure(Stream(traces))
 
 

@@ -39,3 +39,6 @@ class Entry(NamedTuple):
     earthquake: Earthquake | str | None = None
     #: Sorts the issues of a header from the oldest to the newest
     revision: str = ""
+    #: The time of the last sample and the names of the channels, if channels can start apart
+    end: datetime | None = None
+    channels: frozenset[str] = frozenset()

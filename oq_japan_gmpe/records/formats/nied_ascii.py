@@ -11,7 +11,13 @@ from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.records.channels import Channel
 from oq_japan_gmpe.records.earthquake import Earthquake
 from oq_japan_gmpe.records.formats.entry import Entry, Source, Stated
-from oq_japan_gmpe.records.formats.text import all_lines, first_lines, read_number, read_time
+from oq_japan_gmpe.records.formats.text import (
+    HEADER_BYTES,
+    all_lines,
+    first_lines,
+    read_number,
+    read_time,
+)
 from oq_japan_gmpe.records.streams import require_obspy, to_channels
 
 NAME = "NIED ASCII"
@@ -22,6 +28,12 @@ PEAK_TOLERANCE = 0.01
 TRIGGER_DELAY = timedelta(seconds=15)
 
 _SUFFIX = re.compile(r"\.(NS|EW|UD)[12]?", re.IGNORECASE)
+#: The earthquake's fields, which can be blank, with values for ObsPy, which needs some
+_EARTHQUAKE = {
+    "Origin Time": "2000/01/01 00:00:00",
+    **dict.fromkeys(("Mag.", "Long.", "Lat.", "Depth. (km)"), "0"),
+}
+_BLANK = re.compile(rf"^({'|'.join(map(re.escape, _EARTHQUAKE))})$", re.MULTILINE)
 
 
 def _tidy(lines: list[str]) -> str:
@@ -44,14 +56,18 @@ def scan(source: Source, start: bytes, stated: Stated) -> list[Entry]:
         return found[1]
 
     station = field("Station Code")
-    names = "Mag.", "Long.", "Lat.", "Depth. (km)", "Station Long.", "Station Lat."
-    *hypocentre, lon, lat = (read_number(name, field(name)) for name in names)
-    origin, trigger = (read_time(name, field(name)) for name in ("Origin Time", "Record Time"))
+    lon, lat = (read_number(name, field(name)) for name in ("Station Long.", "Station Lat."))
+    earthquake = None
+    if not _BLANK.search(text):
+        origin, *numbers = _EARTHQUAKE
+        hypocentre = (read_number(name, field(name)) for name in numbers)
+        earthquake = Earthquake(read_time(origin, field(origin)), *hypocentre)
+    trigger = read_time("Record Time", field("Record Time"))
     entry = Entry(source, NAME, station, trigger - TRIGGER_DELAY, lon=lon, lat=lat)
     return [
         entry._replace(
             sensor="borehole" if field("Dir.") in ("1", "2", "3") else "surface",
-            earthquake=Earthquake(origin, *hypocentre),
+            earthquake=earthquake,
             revision=field("Last Correction"),
         )
     ]
@@ -60,6 +76,10 @@ def scan(source: Source, start: bytes, stated: Stated) -> list[Entry]:
 def read(entry: Entry, stated: Stated) -> list[Channel]:
     """The component, checked against the length and the peak in its own header."""
     read_stream, text = require_obspy(), _tidy(all_lines(entry.source))
+    text = (
+        _BLANK.sub(lambda blank: f"{blank[0]} {_EARTHQUAKE[blank[0]]}", text[:HEADER_BYTES])
+        + text[HEADER_BYTES:]
+    )
     try:
         [trace] = read_stream(io.BytesIO(text.encode()), format="KNET")
         header = trace.stats.knet

@@ -34,14 +34,22 @@ class _Header:
     def _delimiter(self, line: str) -> str:
         return self.delimiter if self.delimiter in line else ","
 
-    def below(self, name: str, count: int) -> list[str]:
+    def below(self, name: str, count: int, may_be_blank: bool = False) -> list[str]:
         for names, values in zip(self.rows, self.rows[1:], strict=False):
-            if names[0].startswith(name) and len(values) >= count:
+            if names[0].startswith(name) and (may_be_blank or len(values) >= count):
                 return values[:count]
         raise InputError(f"the header is truncated or damaged: it has no {name}")
 
     def number(self, name: str) -> float:
         return text.read_number(name, self.below(name, 1)[0])
+
+    def earthquake(self) -> Earthquake | None:
+        """None if any of its fields is blank."""
+        origin, *numbers = self.below("OriginTime", 5, may_be_blank=True)
+        if not (origin and len(numbers) == 4 and all(numbers)):
+            return None
+        lat, lon, depth, mag = (text.read_number("Event", cell) for cell in numbers)
+        return Earthquake(text.read_time("OriginTime", origin), mag, lon, lat, depth)
 
     def sensors(self) -> dict[str, list[int]]:
         """The positions of each sensor's columns."""
@@ -60,9 +68,7 @@ def scan(source: Source, start: bytes, stated: Stated) -> list[Entry]:
     if not any(re.match(r"\W*#(K-NET|KiK-net) CSV", line, re.IGNORECASE) for line in lines[:10]):
         return []
     header = _Header(lines)
-    origin, *numbers = header.below("OriginTime", 5)
-    hypo_lat, hypo_lon, depth, mag = (text.read_number("Event", cell) for cell in numbers)
-    earthquake = Earthquake(text.read_time("OriginTime", origin), mag, hypo_lon, hypo_lat, depth)
+    earthquake = header.earthquake()
     station, *position = header.below("Code", 3)
     lat, lon = (text.read_number("Station", cell) for cell in position)
     first = text.read_time("first time", header.below("Time", 1)[0])

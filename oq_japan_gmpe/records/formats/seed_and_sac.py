@@ -7,6 +7,7 @@ from pathlib import PurePath
 from typing import Any
 
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.flatfile.tidying import DEEPEST_SURFACE_SENSOR
 from oq_japan_gmpe.records.channels import Channel
 from oq_japan_gmpe.records.earthquake import JST
 from oq_japan_gmpe.records.formats.entry import Entry, Source, Stated
@@ -50,7 +51,8 @@ def _entry(source: Source, stats: Any) -> Entry:
     elif len(station) == CODE_LENGTH and (is_nied or stats.network == "BO"):
         whole = re.search(rf"{re.escape(station)}\d", PurePath(source.name).name)
         station = whole[0] if whole else station
-    kind = "borehole" if sensor == "1" else "surface"
+    is_buried = sensor == "1" or stats.get("sac", {}).get("stdp", 0) > DEEPEST_SURFACE_SENSOR
+    kind = "borehole" if is_buried else "surface"
     label = "" if is_nied else sensor
     return Entry(source, NAME, station or PurePath(source.name).stem, None, kind, label)
 
@@ -60,16 +62,25 @@ def scan(source: Source, start: bytes, stated: Stated) -> list[Entry]:
         if PurePath(source.name).suffix.lower() in (".mseed", ".miniseed", ".sac"):
             raise InputError("it is empty, or neither miniSEED nor binary SAC")
         return []
-    entries = {}
-    for trace in sorted(_traces(source, headonly=True), key=lambda one: -one.stats.starttime.ns):
-        entry, sac = _entry(source, trace.stats), trace.stats.get("sac", {})
-        lon, lat = (round(float(sac.get(name, math.nan)), 5) for name in ("stlo", "stla"))
-        first = trace.stats.starttime.datetime + JST
-        entries[entry] = entry._replace(start=first, lon=lon, lat=lat)
-    return list(entries.values())
+    by_sensor: dict[Entry, list[Any]] = {}
+    for trace in _traces(source, headonly=True):
+        by_sensor.setdefault(_entry(source, trace.stats), []).append(trace.stats)
+    return [_placed(entry, pieces) for entry, pieces in by_sensor.items()]
+
+
+def _placed(entry: Entry, pieces: list[Any]) -> Entry:
+    sac = pieces[0].get("sac", {})
+    lon, lat = (round(float(sac.get(name, math.nan)), 5) for name in ("stlo", "stla"))
+    return entry._replace(
+        start=min(one.starttime for one in pieces).datetime + JST,
+        end=max(one.endtime for one in pieces).datetime + JST,
+        channels=frozenset(one.channel for one in pieces),
+        lon=lon,
+        lat=lat,
+    )
 
 
 def read(entry: Entry, stated: Stated) -> list[Channel]:
-    wanted = entry._replace(start=None, lon=math.nan, lat=math.nan)
+    wanted = Entry(entry.source, NAME, entry.station, None, entry.sensor, entry.label)
     traces = [one for one in _traces(entry.source) if _entry(entry.source, one.stats) == wanted]
     return to_channels(traces, stated.unit)

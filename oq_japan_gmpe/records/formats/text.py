@@ -10,7 +10,7 @@ from datetime import datetime
 import numpy as np
 
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.tables.encoding import candidate_encodings
+from oq_japan_gmpe.files.tables.encoding import STRAY_BYTES, guess_encoding
 from oq_japan_gmpe.files.tables.numbers import MISSING_NUMBERS, NumberReader, clean
 from oq_japan_gmpe.records.formats.entry import Source
 
@@ -21,28 +21,20 @@ HEADER_BYTES = 8192
 _COMMENT = re.compile(r"#(?!N/A|\S+[!?]$)")
 
 
-def _lines(content: bytes, errors: str) -> list[str]:
-    for encoding in candidate_encodings(content[:HEADER_BYTES]):
-        with contextlib.suppress(UnicodeError):
-            return (
-                content.decode(encoding, errors).rstrip("\x1a\r\n ").lstrip("\ufeff").splitlines()
-            )
-    raise InputError("it is not text in ASCII, Shift-JIS, UTF-8 or UTF-16")
+def _lines(content: bytes) -> list[str]:
+    text = content.decode(guess_encoding(content[:HEADER_BYTES]).encoding, STRAY_BYTES)
+    return text.rstrip("\x1a\r\n ").lstrip("\ufeff").splitlines()
 
 
 @functools.lru_cache(maxsize=1)  # each format asks in turn
 def first_lines(start: bytes) -> list[str]:
-    """The lines in a file's first bytes, which may end within a character."""
-    for cut in range(4):
-        with contextlib.suppress(InputError):
-            lines = _lines(start[: len(start) - cut], "strict")
-            return lines[:-1] if len(start) == HEADER_BYTES else lines
-    return _lines(start, "replace")
+    """The whole lines in a file's first bytes."""
+    return _lines(start)[:-1] if len(start) == HEADER_BYTES else _lines(start)
 
 
 def all_lines(source: Source) -> list[str]:
     """The lines of a file in any usual encoding."""
-    return _lines(source.path.read_bytes(), "strict")
+    return _lines(source.path.read_bytes())
 
 
 def split(line: str, delimiter: str) -> list[str]:

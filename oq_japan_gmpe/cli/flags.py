@@ -73,6 +73,10 @@ def region(parser: argparse.ArgumentParser, note: str) -> None:
     parser.add_argument("--region", type=float, nargs=4, metavar=sides, help=f"degrees; {note}")
 
 
+def gal(parser: argparse.ArgumentParser, what: str = "accelerations") -> None:
+    parser.add_argument("--gal", action="store_true", help=f"{what} in gal, not g")
+
+
 def extras(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--set",

@@ -22,6 +22,7 @@ from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.engine import morikawa
 from oq_japan_gmpe.engine.members import is_ours, members, with_members
 from oq_japan_gmpe.errors import InputError, ModelWarning
+from oq_japan_gmpe.places import Box
 
 #: What horiz_comp_to_geom_mean makes of a component; it leaves the others alone
 _AFTER_CONVERSION: dict[str | None, str] = {"larger": "geometric_mean", "random": "geometric_mean"}
@@ -96,6 +97,8 @@ class Calculation:
         #: A scenario's rupture, from :func:`outlines`, and its hypocentre's lon, lat and depth
         self.rupture: list[np.ndarray] = []
         self.hypocentre: tuple[float, float, float] | None = None
+        #: The frame of its maps, which may be set
+        self.region: Box | None = None
         self._earthquake: Earthquake | None = None
         if "gmf_data/sid" in store:
             self.fields = self._read_fields(store, job)

@@ -9,7 +9,8 @@ from oq_japan_gmpe.analysis.jobs.shaking import Scene, Shaking
 
 
 def scene_of(calculation: Calculation) -> Scene:
-    return Scene(calculation.description, calculation.rupture, calculation.hypocentre)
+    source = calculation.rupture, calculation.hypocentre
+    return Scene(calculation.description, *source, region=calculation.region)
 
 
 def scenario_fields(calculation: Calculation) -> Shaking:

@@ -36,6 +36,7 @@ from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.components import COMPONENTS
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files import jshis
+from oq_japan_gmpe.places import checked_region
 from oq_japan_gmpe.progress import log
 
 
@@ -149,7 +150,8 @@ def compute_shaking(
     # First, so that the ratios are to it
     combined = [field for imt in names for field in _weighted_median(models, imt, fields)]
     notes = (*_blind_to_ground(models, ground), *_notes(earthquake, ground))
-    scene = Scene(description, outline, (place.x, place.y, place.z), notes)
+    region = checked_region(ground.region) if ground.region else None
+    scene = Scene(description, outline, (place.x, place.y, place.z), notes, region)
     return Shaking(sites, [*combined, *fields], scene), calculation
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.intensity import INTENSITY, intensity_class
+from oq_japan_gmpe.places import Box
 
 #: What names a site, beside its number
 SITE_NAMES = ("custom_site_id", "mesh_code")
@@ -39,6 +40,8 @@ class Scene:
     hypocentre: tuple[float, float, float] | None = None
     #: Assumptions and credits
     notes: tuple[str, ...] = ()
+    #: The frame; by default it holds all the sites and the whole rupture
+    region: Box | None = None
 
 
 @dataclass(frozen=True)

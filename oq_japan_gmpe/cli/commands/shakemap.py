@@ -24,6 +24,7 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--direct", action="store_true", help="no engine job: faster, and also gives sigma"
     )
+    flags.gal(parser)
     flags.output(parser, "shakemap", map_formats="png csv geojson")
 
     source: Any = parser.add_argument_group("the earthquake")
@@ -39,7 +40,7 @@ def add_flags(parser: ArgumentParser) -> None:
     )
     source.add_argument("--strike", type=float, help="degrees (default 0)")
     flags.rupture_shape(source)
-    source.add_argument("--rupture", metavar="XML", help="an NRML rupture, instead of the above")
+    source.add_argument("--rupture", metavar="FILE", help="NRML or ShakeMap's JSON, instead")
     source.add_argument("--faults", metavar="FILE", help=flags.FAULTS_HELP)
     source.add_argument(
         "--fault", metavar="NAME", help="a code or part of a name; takes --rake and --hypocentre"
@@ -53,7 +54,7 @@ def add_flags(parser: ArgumentParser) -> None:
     )
     sites.add_argument("--vs30", type=float, help="of a grid, m/s (default 400)")
     sites.add_argument("--radius", type=float, help="km around the rupture (default 100)")
-    flags.region(sites, "instead of --radius")
+    flags.region(sites, "the frame of the maps, instead of --radius")
     sites.add_argument(
         "--spacing", type=float, help="km (default: 100 steps across a grid, or every mesh cell)"
     )
@@ -66,6 +67,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     _check(args)
+    from oq_japan_gmpe.analysis.gal import records_in_gal, shaking_in_gal
     from oq_japan_gmpe.analysis.jobs.exports import export
     from oq_japan_gmpe.analysis.jobs.ground import Ground
     from oq_japan_gmpe.analysis.jobs.scenario import compute_shaking
@@ -82,6 +84,9 @@ def run(args: Namespace) -> None:
             models, args.imt, earthquake, ground, job, args.component, dict(args.set)
         )
         tables = {"records": _records(flatfile, shaking)} if flatfile else {}
+        if args.gal:
+            shaking = shaking_in_gal(shaking)
+            tables = {name: records_in_gal(table) for name, table in tables.items()}
         export(shaking, formats, folder, "shakemap")
         drawn = {}
         if set(formats) & set(flags.PICTURE_FORMATS):

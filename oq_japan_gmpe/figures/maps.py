@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -16,6 +17,7 @@ from oq_japan_gmpe.analysis.jobs.gridding import Layout
 from oq_japan_gmpe.analysis.jobs.mapped import scene_of
 from oq_japan_gmpe.analysis.jobs.scenario import ShakeMap
 from oq_japan_gmpe.analysis.jobs.shaking import Field, Scene, Shaking
+from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.figures import coast, landmarks, scales, style
 from oq_japan_gmpe.files import jshis
 from oq_japan_gmpe.files.jshis import cells
@@ -72,7 +74,8 @@ class Atlas:
 
     def __init__(self, shaking: Shaking, records: pd.DataFrame | None = None) -> None:
         self.scene, self.records, self.layout = shaking.scene, records, Layout(shaking.sites)
-        self.view = view = _view(self.layout, self.scene)
+        self.view = view = self.scene.region or _view(self.layout, self.scene)
+        self.in_view = view.holds(self.layout.lon, self.layout.lat)
         self.stretch = np.cos(np.radians((view.south + view.north) / 2))
         self.tallness = (view.north - view.south) / ((view.east - view.west) * self.stretch)
         self.lons = _middles(view.west, view.east, PIXELS / max(self.tallness, 1))
@@ -86,6 +89,8 @@ class Atlas:
                 self.land = np.where(self._within_mesh(shaking.sites), has_data, self.land)
             #: With no land to scale on, the sea is coloured after all
             self.shown = has_data & self.land if (has_data & self.land).any() else has_data
+        if not (self.in_view.any() or (self.sampler and self.shown.any())):
+            raise InputError(f"there is no site to map in {view}")
 
     def _within_mesh(self, sites: pd.DataFrame) -> np.ndarray:
         x, y = np.meshgrid(self.lons, self.lats)
@@ -128,7 +133,7 @@ class Atlas:
         """Pixels, or if the sites cover no area their own values."""
         values, is_intensity = field.median, field.imt == INTENSITY
         if self.sampler is None:
-            return values if is_intensity else np.where(values > 0, values, np.nan)
+            return np.where(self.in_view & (is_intensity | (values > 0)), values, np.nan)
         pixels = (self.sampler if is_intensity else self.sampler.geometric)(values)
         return np.where(self.shown, pixels, np.nan)
 
@@ -169,7 +174,10 @@ class Atlas:
             )
         figure.set_layout_engine("compressed")
         credits = ["Coast: geoBoundaries.", *["Cities: GeoNames."] * bool(cities)]
-        self._add_legend(figure, fields, pictures, stations, [*self.scene.notes, *credits])
+        notes = [*self.scene.notes, *credits]
+        if self.scene.rupture and not _within(self.scene, self.view).rupture:
+            notes.insert(0, "The rupture lies outside this map.")
+        self._add_legend(figure, fields, pictures, stations, notes)
         scale.add_bar(figure, textwrap.fill(label, 55))
         return figure
 
@@ -210,7 +218,7 @@ class Atlas:
                 axes.contour(self.lons, self.lats, self.land, [0.5], colors="0.3", linewidths=0.3)
         else:
             axes.add_collection(coast.coastlines(*view), autolim=False)
-        landmarks.draw_rupture(axes, self.scene)
+        landmarks.draw_rupture(axes, _within(self.scene, view))
         landmarks.draw_scale_bar(axes, view)
         axes.set(
             xlim=(view.west, view.east), ylim=(view.south, view.north), aspect=1 / self.stretch
@@ -262,8 +270,22 @@ def _title(field: Field) -> list[str]:
 
 
 def _middles(low: float, high: float, count: float) -> np.ndarray:
-    edges = np.linspace(low, high, round(count) + 1)
+    edges = np.linspace(low, high, max(round(count), 2) + 1)
     return (edges[:-1] + edges[1:]) / 2
+
+
+def _within(scene: Scene, view: Box) -> Scene:
+    """Without the marks that the frame leaves out, so that the legend does not name them."""
+    frame, place = shapely.box(*view), scene.hypocentre
+    return replace(
+        scene,
+        rupture=[one for one in scene.rupture if frame.intersects(_area(one))],
+        hypocentre=place if place and view.holds(*place[:2]) else None,
+    )
+
+
+def _area(outline: np.ndarray) -> Any:
+    return shapely.MultiPoint(outline).convex_hull
 
 
 def _view(layout: Layout, scene: Scene) -> Box:

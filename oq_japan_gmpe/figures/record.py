@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.files.record_flags import CHANNELS
 from oq_japan_gmpe.intensity import reported_intensity
-from oq_japan_gmpe.quantities import Quantity
+from oq_japan_gmpe.quantities import GAL_PER_G, Quantity
 from oq_japan_gmpe.records import Record, Settings
 from oq_japan_gmpe.records.measures import columns
 from oq_japan_gmpe.records.processing import Processed
@@ -20,9 +20,13 @@ _LEFT_OUT = {"color": "0.88", "linewidth": 0, "zorder": 0}
 
 @style.collected
 def draw_record(
-    record: Record | Any, settings: Settings | None = None
+    record: Record | Any, settings: Settings | None = None, *, gal: bool = False
 ) -> Iterator[tuple[str, Figure]]:
-    """A :class:`records.Record` or an ObsPy stream, as :func:`records.measure` processes it."""
+    """
+    A :class:`records.Record` or an ObsPy stream, as :func:`records.measure` processes it.
+
+    Its spectra are in g, or in ``gal`` as its traces are.
+    """
     record = as_record(record)
     processed = Processed(record, settings or Settings())
     row = columns(record, processed)
@@ -37,7 +41,7 @@ def draw_record(
     for axes in panels[:, 2]:
         axes.remove()
     halves = layout[:, 2].subgridspec(2, 1)
-    _draw_response(figure.add_subplot(halves[0]), row, processed.settings, colours)
+    _draw_response(figure.add_subplot(halves[0]), row, processed.settings, colours, gal)
     _draw_power(figure.add_subplot(halves[1]), processed, colours)
     style.legend_below(figure)
     yield "record", figure
@@ -82,21 +86,22 @@ def _draw_traces(panels: np.ndarray, processed: Processed, colours: dict[str, st
 
 
 def _draw_response(
-    axes: Any, row: dict[str, Any], settings: Settings, colours: dict[str, str]
+    axes: Any, row: dict[str, Any], settings: Settings, colours: dict[str, str], gal: bool
 ) -> None:
     periods = sorted(settings.periods)
     if not (periods and len(settings.dampings)):
         axes.set_axis_off()
         return
     damping = settings.dampings[0]
+    unit, per_g = ("gal", GAL_PER_G) if gal else ("g", 1.0)
     for suffix, (name, colour) in zip(CHANNELS, colours.items(), strict=False):
         values = [row[f"{Quantity('SA', period, damping)}_{suffix}"] for period in periods]
-        axes.plot(periods, np.ma.masked_equal(values, 0), ".-", color=colour, label=name)
+        axes.plot(periods, per_g * np.ma.masked_equal(values, 0), ".-", color=colour, label=name)
     shortest, longest = row["shortest_usable_period"], row["longest_usable_period"]
     for span in ((periods[0], shortest), (longest, periods[-1])):
         if span[1] > span[0]:
             axes.axvspan(*span, label="Outside the window or usable band", **_LEFT_OUT)
-    axes.set(title=f"SA, {damping:g}% damping", xlabel="Period [s]", ylabel="[g]")
+    axes.set(title=f"SA, {damping:g}% damping", xlabel="Period [s]", ylabel=f"[{unit}]")
     style.finish(axes, "xy")
 
 

@@ -146,6 +146,11 @@ def test_shakemap_from_a_rupture_file_a_site_model_and_station_terms(cli, tmp_pa
     assert medians[35.5] / medians[34.5] == pytest.approx(10**0.3, rel=1e-3)
     assert pictures("shakemap") == {"map_SV_1.0"}
 
+    Path("terms.csv").rename("shakemap/shakemap.csv")  # no flag names a model's own file
+    model = "MolasYamazaki1996(station_terms_file='shakemap/shakemap.csv')"
+    command = f'shakemap --model "{model}" --imt "SV(1.0)" --rupture rupture.xml --direct'
+    assert "would overwrite the input" in cli(f"{command} --format csv", status=1).err
+
 
 @pytest.mark.every_engine
 def test_plot_draws_curves_spectra_and_maps_of_new_imts(cli, tmp_path):

@@ -38,7 +38,7 @@ def test_an_offshore_earthquake_is_scaled_on_land_and_kept_in_view():
         mag=9,
         epicentre=(142.9, 38.1),
         geometry=analysis.Geometry(24, 15, 90, 195),
-        region=(140, 37, 143, 39),
+        radius=100,
         extras={"vs30": 150},
     )
     figure = figures.draw_shakemap(result)["map_PGA"]
@@ -48,12 +48,25 @@ def test_an_offshore_earthquake_is_scaled_on_land_and_kept_in_view():
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     assert all(west < x < east and south < y < north for x, y in result.scene.rupture[0])
     assert "Vs30 150 m/s" in figure.get_suptitle() and artist(axes, "beyond the data")
-    assert {"Beyond the model's data", "No data", "Sea"} <= set(legend(figure))
+    assert {"Beyond the model's data", "Rupture", "Sea"} <= set(legend(figure))
     texts = [text.get_text() for text in axes.texts]
     (start, end), (lat, _) = artist(axes, "scale bar").get_data()
     assert (
         "Sendai" in texts and f"{(end - start) * 111.195 * np.cos(np.radians(lat)):.0f} km" in texts
     )
+
+
+@pytest.mark.parametrize("side", [2, 5])  # drawn as points, and as an area
+def test_the_region_is_the_frame(tmp_path, side):
+    places = itertools.product(np.linspace(134.03, 134.07, side), np.linspace(34.31, 34.33, side))
+    pd.DataFrame(places, columns=["lon", "lat"]).assign(vs30=200).to_csv(tmp_path / "town.csv")
+    town = {"site_model": tmp_path / "town.csv", "region": (134, 34.3, 134.1, 34.36)}
+    result = analysis.shakemap(["KawashimaEtAl1984"], "PGA", mag=7, epicentre=(135, 33.2), **town)
+    figure = figures.draw_shakemap(result)["map_PGA"]
+    assert (figure.axes[0].get_xlim(), figure.axes[0].get_ylim()) == ((134, 134.1), (34.3, 34.36))
+    assert not {"Rupture", "Epicentre"} & set(legend(figure))
+    assert "No data" in legend(figure)
+    assert "rupture lies outside" in figure.legends[0].get_title().get_text()
 
 
 def test_uneven_sites_draw_no_step_and_no_gap():

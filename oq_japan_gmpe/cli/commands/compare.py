@@ -34,6 +34,7 @@ def add_flags(parser: ArgumentParser) -> None:
         "--fig9a", action="store_true", help="the case of Molas and Yamazaki's Fig. 9(a)"
     )
     flags.rupture_and_site(parser)
+    flags.gal(parser)
     flags.output(parser, "comparison")
     flags.many(parser, "--flatfile", "lay these records over the curves", metavar="INPUT")
     flatfile_flags.add_reading(parser)
@@ -43,6 +44,7 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     flags.check_models(args)
     from oq_japan_gmpe import analysis, figures
+    from oq_japan_gmpe.analysis.gal import records_in_gal, table_in_gal
 
     if args.fig9a:
         vars(args).update({**FIGURE_9A, **given(args, *FIGURE_9A)})
@@ -62,8 +64,10 @@ def run(args: Namespace) -> None:
             args, "component", "vs30", "distance_type", imts="imt", mags="mag", distances="distance"
         ),
     )
-    tables = {"comparison": table}
-    if args.flatfile:
-        tables["records"] = analysis.records_near(table, args.flatfile, **options)
+    records = analysis.records_near(table, args.flatfile, **options) if args.flatfile else None
+    tables = {"comparison": table_in_gal(table, "median") if args.gal else table}
+    if records is not None:
+        tables["records"] = records_in_gal(records) if args.gal else records
     with results_folder(args.out, flatfile_flags.input_files(args), args.command) as folder:
-        save(folder, tables, figures.draw_comparison(table, tables.get("records")), args.format)
+        drawn = figures.draw_comparison(tables["comparison"], tables.get("records"))
+        save(folder, tables, drawn, args.format)

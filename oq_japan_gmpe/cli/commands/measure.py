@@ -36,7 +36,9 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--events", metavar="CSV", help="event, with origin_time, mag, hypo_lon, hypo_lat, ..."
     )
-    parser.add_argument("--rupture", metavar="XML", help="an NRML rupture, for the distances")
+    parser.add_argument(
+        "--rupture", metavar="FILE", help="NRML or ShakeMap's JSON, for the distances"
+    )
     parser.add_argument(
         "--unit", help="of files that state none: gal, g, m/s2, ... or the gal in one count"
     )
@@ -61,6 +63,7 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--include-flagged", action="store_true", help="in the summary")
     parser.add_argument("--figures", metavar="DIR", help="also draw each record")
     parser.add_argument("--only-flagged", action="store_true", help="draw only flagged records")
+    flags.gal(parser, "the spectra of --figures")
     flags.formats(parser)
     parser.add_argument("--workers", type=int, help="default: one per core")
 
@@ -70,6 +73,8 @@ def run(args: Namespace) -> int:
 
     if args.only_flagged and not args.figures:
         raise InputError("--only-flagged chooses what --figures draws: give that too")
+    if args.gal and not args.figures:
+        raise InputError("--gal goes with --figures, as a flatfile is in g; for input use --unit")
     settings = records.Settings(
         **given(args, "band", "periods", "undamped_sv", "window", dampings="damping")
     )
@@ -106,7 +111,7 @@ def _draw_records(args: Namespace, settings: Any, total: int) -> None:
             try:
                 if args.only_flagged and not records.measure(record, settings)["flags"]:
                     continue
-                figure = draw_record(record, settings)["record"]
+                figure = draw_record(record, settings, gal=args.gal)["record"]
             except InputError:  # as is this
                 continue
             name = file_part(f"{record.header['event']} {record.header['station']}")

@@ -51,7 +51,7 @@ def add_flags(parser: ArgumentParser) -> None:
         metavar="PERCENT",
         help="scale SA from 5%% by Kawashima and Aizawa's factor",
     )
-    parser.add_argument("--gal", action="store_true", help="accelerations in gal, not g")
+    flags.gal(parser)
     parser.add_argument("--csv", action="store_true", help="print CSV, not a table")
 
 

@@ -1,12 +1,14 @@
-"""Reads a rupture in the engine's NRML, or in ShakeMap's JSON."""
+"""Reads a rupture in the engine's NRML or in ShakeMap's JSON, and writes one in NRML."""
 
+import io
 import os
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from oq_japan_gmpe.engine.shakemap_rupture import read_shakemap_rupture
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.shakemap_rupture import shakemap_nrml
 from oq_japan_gmpe.files.staging import note_input
 from oq_japan_gmpe.files.tables.encoding import STRAY_BYTES, guess_encoding
 
@@ -26,7 +28,21 @@ def read_nrml(path: str | os.PathLike[str]) -> bytes:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     text = content.decode(guess_encoding(content).encoding, STRAY_BYTES).lstrip("\ufeff \t\r\n")
-    return shakemap_nrml(os.fspath(path), text) if text.startswith("{") else content
+    if not text.startswith("{"):
+        return content
+    return rupture_xml(*read_shakemap_rupture(os.fspath(path), text))
+
+
+def rupture_xml(mag: float, rake: float, hypocentre: Sequence[float], surface: Any) -> bytes:
+    """A rupture's file, by the engine's writer."""
+    from openquake.hazardlib import geo, nrml, source, sourcewriter
+
+    rupture = source.BaseRupture(mag, rake, "*", geo.Point(*hypocentre), surface)
+    node = sourcewriter.build_rupture_node(rupture, [1.0])
+    node.attrib.clear()  # only a source's rupture has probabilities
+    file = io.BytesIO()
+    nrml.write([node], file, "%s")
+    return file.getvalue()
 
 
 def parse_rupture(text: bytes, name: str | os.PathLike[str] = "the rupture") -> Any:

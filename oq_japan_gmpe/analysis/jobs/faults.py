@@ -10,6 +10,7 @@ from openquake.hazardlib import geo
 
 from oq_japan_gmpe.analysis.jobs import ruptures
 from oq_japan_gmpe.checks import number
+from oq_japan_gmpe.engine.rupture_files import parse_rupture, rupture_xml
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis.faults import Fault
 from oq_japan_gmpe.places import check_epicentre
@@ -34,13 +35,36 @@ class NamedFault:
     hypocentre: tuple[float, float, float] | None = None
 
 
-def assumed_rake(fault: Fault) -> float:
-    """Strike-slip or reverse, by the dip averaged over the area."""
-    if fault.depth is not None or fault.kind not in ("crustal", ""):
+def rake_for(dip: float, kind: str) -> float:
+    """Strike-slip or reverse."""
+    return 0.0 if kind in ("crustal", "") and dip >= STRIKE_SLIP_DIP else 90.0
+
+
+def assumed_rake(parts: np.ndarray, depth: float | None, kind: str) -> float:
+    """That of a fault's shape, by its dip averaged over the area."""
+    if depth is not None:
         return 90.0
-    _, _, _, length, width, _, dip = fault.parts.T
-    mean_dip = np.average(np.minimum(dip, 180 - dip), weights=length * width)
-    return 0.0 if mean_dip >= STRIKE_SLIP_DIP else 90.0
+    _, _, _, length, width, _, dip = parts.T
+    return rake_for(np.average(np.minimum(dip, 180 - dip), weights=length * width), kind)
+
+
+def planes_of(parts: np.ndarray, tilt: float = 0.0) -> list[Any]:
+    """The engine's surface for each rectangle, which dips at most ``tilt`` short of vertical."""
+    return [_plane(part, tilt) for part in parts.tolist()]
+
+
+def surface_of(parts: np.ndarray, depth: float | None, tilt: float = 0.0) -> Any:
+    """The engine's surface for a fault's rectangles or, if it has a ``depth``, its points."""
+    if depth is not None:
+        return geo.GriddedSurface(geo.Mesh(*parts.T))
+    planes = planes_of(parts, tilt)
+    return geo.MultiSurface(planes) if len(planes) > 1 else planes[0]
+
+
+def middle_of(surface: Any, depth: float | None) -> Any:
+    """The hypocentre that we assume. For a surface of points, J-SHIS gives its depth."""
+    middle = surface.get_middle_point()
+    return geo.Point(*np.round([middle.x, middle.y, middle.z if depth is None else depth], 5))
 
 
 def fault_xml(
@@ -49,19 +73,14 @@ def fault_xml(
     """The rupture's file. A hypocentre that is given is moved on to the nearest plane."""
 
     def build(place: Any, tilt: float = 0.0) -> bytes:
-        if fault.depth is not None:
-            kind, lines = "griddedRupture", ruptures.cloud_xml(fault.parts)
-        else:
-            kind = "multiPlanesRupture" if len(fault.parts) > 1 else "singlePlaneRupture"
-            lines = [line for part in fault.parts for line in _plane(part.tolist(), tilt)]
-        return ruptures.rupture_xml(kind, mag, rake, np.round(place, 5).tolist(), lines)
+        return rupture_xml(mag, rake, np.round(place, 5).tolist(), surface(tilt))
 
     def surface(tilt: float = 0.0) -> Any:
-        return ruptures.parse_rupture(build(fault.parts[0, :3], tilt)).surface
+        return surface_of(fault.parts, fault.depth, tilt)
 
     if hypocentre is None:
-        middle = surface().get_middle_point()
-        return build((middle.x, middle.y, middle.z if fault.depth is None else fault.depth))
+        middle = middle_of(surface(), fault.depth)
+        return build((middle.x, middle.y, middle.z))
     check_epicentre(*hypocentre[:2])
     lon, lat = number("the longitude", hypocentre[0], -180, 180), hypocentre[1]
     wanted = geo.Mesh(*np.array([[lon], [lat], [number("the depth", hypocentre[2], high=800)]]))
@@ -76,13 +95,13 @@ def fault_xml(
     # A job keeps a hypocentre only inside the outline, which for a vertical plane is a line.
     for inwards, tilt in itertools.product((0.0, 0.02), (0.0, 0.2, 1.0)):
         text = build(_on_nearest_plane(surface(tilt), wanted, inwards), tilt)
-        rupture = ruptures.parse_rupture(text)
+        rupture = parse_rupture(text)
         if ruptures.hypocentre_in_jobs(rupture).distance(rupture.hypocenter) < 0.1:
             return text
     return build(_on_nearest_plane(surface(), wanted, 0.0))
 
 
-def _plane(part: list[float], tilt: float) -> list[str]:
+def _plane(part: list[float], tilt: float) -> Any:
     """J-SHIS's position is the top corner from which the strike runs."""
     lon, lat, top, length, width, strike, dip = part
     start, end = (lon, lat), geo.geodetic.point_at(lon, lat, strike, length)
@@ -91,9 +110,9 @@ def _plane(part: list[float], tilt: float) -> list[str]:
     dip = min(dip, 90 - tilt)
     across, bottom = width * np.cos(np.radians(dip)), top + width * np.sin(np.radians(dip))
     corners = [(*one, top) for one in (start, end)]
-    for x, y in (start, end):
+    for x, y in (end, start):
         corners.append((*geo.geodetic.point_at(x, y, strike + 90, across), bottom))
-    return ruptures.plane_xml(round(strike % 360, 5), round(dip, 5), corners)
+    return geo.PlanarSurface.from_corner_points(*(geo.Point(*one) for one in np.round(corners, 8)))
 
 
 def _on_nearest_plane(surface: Any, wanted: Any, inwards: float) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Ruptures in the engine's NRML, and their outlines."""
+"""What a job makes of a rupture, and its outline on a map."""
 
 import copy
 import logging
@@ -9,11 +9,6 @@ import numpy as np
 import shapely
 from openquake.hazardlib import geo
 from scipy.spatial import KDTree
-
-from oq_japan_gmpe.engine.rupture_files import parse_rupture as parse_rupture
-from oq_japan_gmpe.files.nrml import cloud_xml as cloud_xml
-from oq_japan_gmpe.files.nrml import plane_xml as plane_xml
-from oq_japan_gmpe.files.nrml import rupture_xml as rupture_xml
 
 
 def with_magnitude(text: bytes, mag: float) -> bytes:

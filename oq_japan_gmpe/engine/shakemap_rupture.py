@@ -1,7 +1,6 @@
-"""ShakeMap's ``rupture.json`` as NRML, with the same result on every engine."""
+"""ShakeMap's ``rupture.json`` as the engine's surfaces, with the same result on every engine."""
 
 import json
-import math
 import warnings
 from typing import Any, NamedTuple
 
@@ -10,27 +9,27 @@ from pyproj import Proj
 
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.nrml import edges_xml, plane_xml, rupture_xml
 
 #: Ours, in km: a quadrilateral is a rectangle if no corner has to move farther to make it one
 NEARLY_RECTANGULAR = 1.0
 #: The side of the square that stands for a point, in km
 POINT_SIDE = 0.1
 
+_EDGE_SPACING = 2.0
 _RAKES = {"SS": 0.0, "RS": 90.0, "NM": -90.0}
 
 
 class _Rectangle(NamedTuple):
     """The engine's planes must be rectangles with level edges, which dip to the right."""
 
-    lines: list[str]
+    plane: Any
     #: How far its corners are from those given, in km
     misfit: float
     is_reversed: bool
 
 
-def shakemap_nrml(path: str, text: str) -> bytes:
-    """The rupture's file for the engine, with a warning of whatever had to be assumed."""
+def read_shakemap_rupture(path: str, text: str) -> tuple[float, float, list[float], Any]:
+    """The magnitude, rake, hypocentre and surface, with a warning of whatever had to be assumed."""
     doubts: list[str] = []
     try:
         document = json.loads(text)
@@ -39,13 +38,13 @@ def shakemap_nrml(path: str, text: str) -> bytes:
         [hypocentre] = _points([[given["lon"], given["lat"], given["depth"]]])
         rake = _rake(given, doubts)
         rings = [ring for one in document["features"] for ring in _rings(one["geometry"])]
-        kind, lines = _surface(rings, doubts) if rings else _point(hypocentre, doubts)
+        surface = _surface(rings, doubts) if rings else _point(hypocentre, doubts)
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path}: cannot be read as ShakeMap's rupture: {cause}") from None
     for doubt in doubts:
         warnings.warn(f"{path}: {doubt}", stacklevel=2)
-    return rupture_xml(kind, mag, rake, hypocentre.tolist(), lines)
+    return mag, rake, hypocentre.tolist(), surface
 
 
 def _rake(given: dict[str, Any], doubts: list[str]) -> float:
@@ -93,7 +92,9 @@ def _rings(geometry: dict[str, Any]) -> list[np.ndarray]:
     return parts
 
 
-def _surface(parts: list[np.ndarray], doubts: list[str]) -> tuple[str, list[str]]:
+def _surface(parts: list[np.ndarray], doubts: list[str]) -> Any:
+    from openquake.hazardlib import geo
+
     planes = [
         _rectangle(part[:, index : index + 2])
         for part in parts
@@ -104,22 +105,39 @@ def _surface(parts: list[np.ndarray], doubts: list[str]) -> tuple[str, list[str]
     if misfit > NEARLY_RECTANGULAR:
         if len(parts) == 1 and len({plane.is_reversed for plane in planes}) == 1:
             edges = parts[0][:, ::-1] if planes[0].is_reversed else parts[0]
-            return "complexFaultRupture", edges_xml(*edges)
+            return _between(edges)
         doubts.append(
             f"its {len(planes)} planes are made rectangles for the engine, which moves a corner "
             f"by up to {misfit:.1f} km"
         )
-    kind = "multiPlanesRupture" if len(planes) > 1 else "singlePlaneRupture"
-    return kind, [line for plane in planes for line in plane.lines]
+    return geo.MultiSurface([one.plane for one in planes]) if planes[1:] else planes[0].plane
 
 
-def _point(hypocentre: np.ndarray, doubts: list[str]) -> tuple[str, list[str]]:
+def _between(edges: np.ndarray) -> Any:
+    """The engine's surface from a top and a bottom edge. Its mesh is not written, only they."""
+    from openquake.hazardlib import geo
+
+    lines = [geo.Line([geo.Point(*point) for point in edge]) for edge in edges.tolist()]
+    return geo.ComplexFaultSurface.from_fault_data(lines, _EDGE_SPACING)
+
+
+def _plane(corners: Any) -> Any:
+    """From the two top corners and then the two bottom ones, each pair along the strike."""
+    from openquake.hazardlib import geo
+
+    top_left, top_right, bottom_left, bottom_right = (
+        geo.Point(round(lon, 8), round(lat, 8), max(depth, 0)) for lon, lat, depth in corners
+    )
+    return geo.PlanarSurface.from_corner_points(top_left, top_right, bottom_right, bottom_left)
+
+
+def _point(hypocentre: np.ndarray, doubts: list[str]) -> Any:
     doubts.append("it gives no fault, so the earthquake is a point at its hypocentre")
     lon, lat, depth = hypocentre
     half = POINT_SIDE / 2
     ends = np.transpose(_projection(lon, lat)([0, 0], [-half, half], inverse=True))
     corners = [(*end, depth + down) for down in (-half, half) for end in ends]
-    return "singlePlaneRupture", plane_xml(0, 90, corners)
+    return _plane(corners)
 
 
 def _projection(lon: float, lat: float) -> Proj:
@@ -140,9 +158,7 @@ def _rectangle(corners: np.ndarray) -> _Rectangle:
     misfit = np.hypot(np.linalg.norm(fitted - flat, axis=-1), depths - corners[..., 2]).max()
     is_reversed = bool(across < -1e-6)
     if is_reversed:
-        fitted, along = fitted[:, ::-1], -along
+        fitted = fitted[:, ::-1]
     lons, lats = project(fitted[..., 0], fitted[..., 1], inverse=True)
-    strike = round(math.degrees(math.atan2(*along)), 5) % 360
-    dip = round(math.degrees(math.atan2(np.ptp(depths), abs(across))), 5)
     places = np.stack([lons, lats, depths], axis=-1).reshape(4, 3)
-    return _Rectangle(plane_xml(strike, dip, places.tolist()), misfit, is_reversed)
+    return _Rectangle(_plane(places.tolist()), misfit, is_reversed)

@@ -28,18 +28,23 @@ PGV_RELATIONS = {
     "midorikawa1999": "Midorikawa et al. 1999",
 }
 DEFAULT_RELATION = "fujimoto2005"
+LINEAR_RELATION = "midorikawa1999"
 #: Ours: the component of PGV that the relations are given
 PGV_COMPONENT = "larger"
+
+
+def _checked(relation: str) -> str:
+    if relation not in PGV_RELATIONS:
+        raise InputError(f"no relation is called {relation}: choose {' or '.join(PGV_RELATIONS)}")
+    return relation
 
 
 def intensity_from_pgv(
     pgv: ArrayLike, relation: str = DEFAULT_RELATION
 ) -> tuple[np.ndarray, np.ndarray]:
     """The intensity at a PGV in cm/s, and its slope against the natural logarithm of PGV."""
-    if relation not in PGV_RELATIONS:
-        raise InputError(f"no relation is called {relation}: choose {' or '.join(PGV_RELATIONS)}")
     log_pgv = np.log10(np.asarray(pgv, float))
-    if relation == "midorikawa1999":
+    if _checked(relation) == "midorikawa1999":
         return 2.68 + 1.72 * log_pgv, np.full(log_pgv.shape, 1.72 / np.log(10))
     strong, weak = 2.002 + 2.603 * log_pgv - 0.213 * log_pgv**2, 2.165 + 2.262 * log_pgv
     # The line reaches 4 just before the parabola does, and is held there so as never to fall.
@@ -47,13 +52,20 @@ def intensity_from_pgv(
     return intensity, np.where(strong >= 4, 2.603 - 2 * 0.213 * log_pgv, 2.262) / np.log(10)
 
 
+def log_pgv_at_intensity(intensity: ArrayLike, relation: str = DEFAULT_RELATION) -> np.ndarray:
+    """The inverse of :func:`intensity_from_pgv`, as the natural logarithm of PGV."""
+    values = np.asarray(intensity, float)
+    if _checked(relation) == "midorikawa1999":
+        return np.log(10) * (values - 2.68) / 1.72
+    root = np.sqrt(np.maximum(2.603**2 - 4 * 0.213 * (values - 2.002), 0))
+    return np.log(10) * np.where(values > 4, (2.603 - root) / (2 * 0.213), (values - 2.165) / 2.262)
+
+
 def pgv_at_intensity(intensity: float, relation: str = DEFAULT_RELATION) -> float:
     """The PGV in cm/s, of the larger horizontal component, at which an intensity is reached."""
-    from scipy.optimize import brentq
-
     if not 0 <= intensity <= 8:
         raise InputError(f"an intensity lies between 0 and 8, not {intensity!r}")
-    return brentq(lambda pgv: intensity_from_pgv(pgv, relation)[0] - intensity, 1e-3, 1e4)
+    return float(np.exp(log_pgv_at_intensity(intensity, relation)))
 
 
 def reported_intensity(intensity: ArrayLike) -> np.ndarray:

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from oq_japan_gmpe.engine import intensity_levels
 from oq_japan_gmpe.engine.members import is_ours, members, with_members
 from oq_japan_gmpe.engine.model_checks import check_model
 from oq_japan_gmpe.engine.patching import mismatches
+from oq_japan_gmpe.intensity import INTENSITY
 from oq_japan_gmpe.quantities import UNITS, family_of
 
 PURPOSE = "find a rupture's closest depth"
@@ -27,6 +29,8 @@ def init_maker(original: Callable[..., Any], maker: Any, *args: Any, **kwargs: A
     original(maker, *args, **kwargs)
     for model in maker.gsims:
         check_model(model, [imt for imt in maker.imts if family_of(imt) in UNITS])
+        if INTENSITY in maker.imtls:
+            intensity_levels.check_model(model, getattr(maker.oq, "calculation_mode", ""))
     ours = [one for model in maker.gsims for one in with_members(model) if is_ours(one)]
     if any(map(_wants_closest, ours)) and PURPOSE not in mismatches:
         _add(maker, CLOSEST_DEPTH)
@@ -64,19 +68,20 @@ def generate(original: Callable[..., Any], maker: Any, *args: Any, **kwargs: Any
     return _with_closest_depth(original, maker, *args, **kwargs)
 
 
-def _needed_by_others(model: Any) -> set[str]:
+def needs_of_engine(model: Any) -> set[str]:
+    """A model's inputs, less those that it asks for only to find a depth that we supply."""
     if _wants_closest(model):
         return set()
     held = members(model)
     own = set(model.requires()).difference(*(member.requires() for member in held))
-    return own.union(*map(_needed_by_others, held))
+    return own.union(*map(needs_of_engine, held))
 
 
 def _with_closest_depth(
     original: Callable[..., Any], maker: Any, same_mag_rups: Any, sites: Any, src_id: int
 ) -> Iterator[Any]:
     # A gridded rupture has no plane, and none is needed once the depth is supplied.
-    spared = set(PLANE_INPUTS).difference(*map(_needed_by_others, maker.gsims))
+    spared = set(PLANE_INPUTS).difference(*map(needs_of_engine, maker.gsims))
     reduced = _without(maker, {CLOSEST_DEPTH, *spared})
     for rupture in same_mag_rups:
         for ctx in original(reduced, [rupture], sites, src_id):

@@ -10,6 +10,7 @@ import functools
 from oq_japan_gmpe.engine import (
     conditioning,
     contexts,
+    intensity_levels,
     job_checks,
     job_log,
     model_files,
@@ -58,6 +59,9 @@ _WRAPPERS: dict[str, list[tuple]] = {
     contexts.PURPOSE: [
         (_CONTEXTS, "ContextMaker.get_rparams", contexts.rupture_parameters, "self", "rup"),
         (_CONTEXTS, "ContextMaker.genctxs", contexts.generate, "self", "same_mag_rups", "sites"),
+    ],
+    intensity_levels.PURPOSE: [
+        (_CONTEXTS, "set_poes", intensity_levels.exceedance, "gsim", "mean_std", "cmaker"),
     ],
     job_log.PURPOSE: [
         ("baselib.parallel", "Result.new", job_log.run_task, "func"),

@@ -7,6 +7,7 @@ from typing import Any
 from verification_tables import common
 from verification_tables.ansary_1995.generator import over_resultant
 from verification_tables.common import EARTH_RADIUS, Case, Result, Row
+from verification_tables.jshis_2017.generator import intensity_in_a_job
 from verification_tables.kawashima_1985_vertical.generator import horizontal
 from verification_tables.molas_yamazaki_1996.generator import molas_yamazaki
 
@@ -134,6 +135,16 @@ def converted(family: str, period: float, row: Row, options: dict[str, Any]) -> 
     ), *sigmas
 
 
+def on_other_scales(family: str, period: float, row: Row, options: dict[str, Any]) -> Result:
+    [inner_options] = options["gmpe"].values()
+    row = {**row, "mag": common.jma_magnitude(row, options)}
+    if family != "JMA":
+        return horizontal(family, period, row, inner_options)
+    resultant, sigma = horizontal("PGV", 0, row, inner_options)
+    larger = resultant * over_resultant("PGV", 0, "larger")
+    return intensity_in_a_job(larger, sigma, options.get("intensity_relation", "fujimoto2005"))
+
+
 FROM_FILE = {"calibration_file": CALIBRATION_FILE}
 CALIBRATION = Case(
     "CalibratedGMPE",
@@ -166,7 +177,13 @@ SPECTRA = PEAKS._replace(
     inputs={"mag": [5.0, 7.5], "rrup": [10, 200], "hypo_depth": [30]},
     has_tau_and_phi=True,
 )
+SCALES = PEAKS._replace(
+    model="ConvertedGMPE", relation=on_other_scales, imts=common.imts("PGA JMA PGV")
+)
 CASES = [
+    SCALES,
+    SCALES.variant("takemura1990", {**SCALES.options, "mag_conversion": "takemura1990"}),
+    SCALES.variant("midorikawa1999", {**SCALES.options, "intensity_relation": "midorikawa1999"}),
     CALIBRATION,
     CALIBRATION.variant(
         "station_tolerance", {**FROM_FILE, "station_tolerance": 0.5}, lon=[139.004]

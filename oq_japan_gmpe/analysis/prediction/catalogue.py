@@ -11,6 +11,7 @@ from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE
 from oq_japan_gmpe.gsim.common.ground_groups import GROUPS, SITE_PARAMS
 from oq_japan_gmpe.gsim.common.magnitude_scales import CONVERSIONS
 from oq_japan_gmpe.gsim.common.source_depth import DEPTH_INPUTS
+from oq_japan_gmpe.intensity import PGV_RELATIONS
 from oq_japan_gmpe.quantities import declared_families
 
 _OPTION_HELP = {
@@ -28,6 +29,10 @@ _OPTION_HELP = {
     "calibration_file": "calibration.json from oq-japan fit --model",
     "gmpe": "the model to convert, by name or as {name: options}",
     "source_component": "the model's own component, if it declares none that the paper covers",
+    "earthquake_type": "crustal, interplate or intraplate",
+    "category": "shallow or subduction; sets the sigma and the relation to intensity",
+    "correction": "none, northeast or southwest; for the anomalous paths from deep earthquakes",
+    "intensity_relation": f"{', '.join(PGV_RELATIONS)}; from PGV to JMA intensity",
     "station_tolerance": "km; how near a site must be to a station",
 }
 

@@ -12,6 +12,7 @@ from openquake.hazardlib.const import StdDev
 
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.engine import morikawa
+from oq_japan_gmpe.engine.intensity_levels import relation_in
 from oq_japan_gmpe.engine.model_checks import check_model
 from oq_japan_gmpe.errors import InputError, did_you_mean, warn_once
 from oq_japan_gmpe.gsim.calibrated import recorded_ranges
@@ -77,15 +78,25 @@ def require_inputs(model: Model, available: Iterable[str], names: Iterable[str])
 def computed_imt(model: Model, imt: str) -> str:
     """What to ask of the model: PGV for an intensity that it lacks, and otherwise the IMT."""
     offered = declared_families(model.gsim)
-    by_pgv = imt not in offered and "PGV" in offered and model.motion == "horizontal"
+    lacks_it = imt not in offered or _takes_pgv(model.gsim)
+    by_pgv = lacks_it and "PGV" in offered and model.motion == "horizontal"
     return "PGV" if imt == INTENSITY and by_pgv else imt
+
+
+def _takes_pgv(gsim: Any) -> bool:
+    """Whether it is one of ours that offers intensity, which it has from PGV."""
+    return bool(relation_in(gsim)) and str(getattr(gsim, "intensity_from", "")) != INTENSITY
+
+
+def _intensity_relation(model: Model) -> str:
+    return relation_in(model.gsim) or model.intensity_relation
 
 
 def intensity_origin(model: Model, imt: str) -> str:
     """Where its intensity comes from, in words; nothing for another IMT."""
     if imt != INTENSITY:
         return ""
-    by_pgv = f"PGV by {PGV_RELATIONS[model.intensity_relation]}"
+    by_pgv = f"PGV by {PGV_RELATIONS[_intensity_relation(model)]}"
     return "the model" if computed_imt(model, imt) == imt else by_pgv
 
 
@@ -94,10 +105,10 @@ def to_intensity(model: Model, pgv: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     component, factor = model.converted("PGV", PGV_COMPONENT)
     band = ", band-passed" * isinstance(model.relation, KawashimaRelation)
     warn_once(
-        f"{model.label} has no intensity, so that comes from its {component}{band} "
+        f"{model.label}: its intensity comes from its {component}{band} "
         f"{intensity_origin(model, INTENSITY)}, whose own scatter is not in sigma"
     )
-    return intensity_from_pgv(pgv * factor, model.intensity_relation)
+    return intensity_from_pgv(pgv * factor, _intensity_relation(model))
 
 
 def require_family(model: Model, imt: str) -> None:

@@ -47,11 +47,18 @@ class AdjustedGMPE(PluginGMPE):
     ) -> None:
         """Fill the four arrays from the model inside, and adjust them."""
         adjust = self.coefficients[tuple(imts)]
-        self.gmpe.compute(ctx, imts, mean, sig, tau, phi)
-        for m, imt in enumerate(imts):
-            if imt.string == "PGV":  # which one of the engine's models gives in a wrong unit
-                mean[m] += math.log(morikawa.corrected(self.gmpe, "PGV", 1.0)[0])
+        compute_held(self.gmpe, ctx, imts, mean, sig, tau, phi)
         adjust(ctx, mean, sig, tau, phi)
+
+
+def compute_held(
+    model: Any, ctx: np.recarray, imts: Sequence[Any], mean: np.ndarray, *sigmas: np.ndarray
+) -> None:
+    """Run a model that a wrapper holds."""
+    model.compute(ctx, imts, mean, *sigmas)
+    for m, imt in enumerate(imts):
+        if imt.string == "PGV":  # which one of the engine's models gives in a wrong unit
+            mean[m] += math.log(morikawa.corrected(model, "PGV", 1.0)[0])
 
 
 def require_adjustable(model: Any, wrapper: str) -> None:

@@ -13,6 +13,9 @@ from oq_japan_gmpe.gsim.common.magnitude_scales import MagnitudeScale
 #: Rows handled at a time, so that scratch arrays stay in the processor's cache
 BLOCK_ROWS = 4096
 
+#: What tells a warning about a range from the others
+OUTSIDE_THE_DATA = "is outside the data range"
+
 _LARGEST, _SMALLEST = sys.float_info.max, sys.float_info.min
 _NOT_NEGATIVE = (0.0, _LARGEST, "finite and not negative")
 _POSITIVE = (_SMALLEST, _LARGEST, "finite and above 0")
@@ -135,7 +138,7 @@ class ContextReader:
             outcome = "distances below min_distance are held at it"
         outcome = self.outcome or outcome
         warn_once(
-            f"{self.model}: {shown or name} {value:.4g} is outside the data range, "
+            f"{self.model}: {shown or name} {value:.4g} {OUTSIDE_THE_DATA}, "
             f"{limit.low:g} to {limit.high:g} ({limit.source}); {outcome}",
             key=(self.model, shown or name, is_low, outcome),
             severity=-value if is_low else value,

@@ -1,0 +1,103 @@
+"""
+Lets a job ask our models for JMA intensity at its own levels, such as 5.5.
+
+The engine takes every IMT but MMI for lognormal, and an intensity that follows from a lognormal
+PGV is not. So a model gives the lognormal that has the right median and the right value two
+sigmas above it. That serves fields and disaggregation. For a hazard curve it is turned back into
+PGV, and the engine finds the exact probability at the PGV of each level.
+"""
+
+import copy
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from oq_japan_gmpe.engine.members import is_ours, with_members
+from oq_japan_gmpe.engine.patching import unavailable
+from oq_japan_gmpe.errors import InputError, warn_once
+from oq_japan_gmpe.intensity import (
+    CLASS_LIMITS,
+    INTENSITY,
+    intensity_from_pgv,
+    log_pgv_at_intensity,
+)
+
+PURPOSE = "give hazard curves of JMA intensity"
+
+#: Ours: how many sigmas above the median the lognormal is exact again
+MATCHED_SIGMAS = 2.0
+#: An intensity can be negative. Within class 0, the job's value tends smoothly to 0 instead.
+_CLASS_1 = CLASS_LIMITS[0]
+
+
+def relation_in(model: Any) -> str:
+    """The relation from PGV to intensity that one of our models has, alone or in a wrapper."""
+    relations = (vars(one).get("intensity_relation") for one in with_members(model) if is_ours(one))
+    return next(filter(None, relations), "")
+
+
+def _log_value(log_pgv: np.ndarray, relation: str) -> np.ndarray:
+    intensity = intensity_from_pgv(np.exp(log_pgv), relation)[0]
+    return np.log(np.maximum(intensity, _CLASS_1)) + np.minimum(intensity / _CLASS_1 - 1, 0)
+
+
+def _log_pgv(log_value: np.ndarray, relation: str) -> np.ndarray:
+    above = log_value - np.log(_CLASS_1)
+    return log_pgv_at_intensity(_CLASS_1 * np.where(above > 0, np.exp(above), 1 + above), relation)
+
+
+def turn_into_intensity(
+    relation: str, mean: np.ndarray, sig: np.ndarray, *parts_of_sig: np.ndarray
+) -> None:
+    """Change one IMT's arrays, which hold PGV, in place."""
+    mean[:], upper = _log_value(np.array([mean, mean + MATCHED_SIGMAS * sig]), relation)
+    slope = np.divide(upper - mean, MATCHED_SIGMAS * sig, out=np.zeros(len(sig)), where=sig > 0)
+    for sigma in (sig, *parts_of_sig):
+        sigma *= slope
+
+
+def exceedance(
+    original: Callable[..., Any], gsim: Any, mean_std: Any, cmaker: Any, *args: Any, **kwargs: Any
+) -> Any:
+    """Wraps ``set_poes``."""
+    relation = vars(gsim).get("intensity_relation")
+    if relation and INTENSITY in cmaker.imtls and is_ours(gsim):
+        m, mean_std = list(cmaker.imtls).index(INTENSITY), mean_std.copy()
+        mean, sig = mean_std[:2, m]
+        mean[:], upper = _log_pgv(np.array([mean, mean + MATCHED_SIGMAS * sig]), relation)
+        sig[:] = (upper - mean) / MATCHED_SIGMAS
+        cmaker = _with_levels_of_pgv(cmaker, relation)
+    return original(gsim, mean_std, cmaker, *args, **kwargs)
+
+
+def _with_levels_of_pgv(maker: Any, relation: str) -> Any:
+    """Built once for each set of levels, since the engine asks for a few rows at a time."""
+    made = vars(maker.loglevels).setdefault("_in_pgv", {})
+    if relation not in made:
+        made[relation] = levels = copy.copy(maker.loglevels)
+        del levels._in_pgv
+        levels.array = levels.array.copy()
+        levels[INTENSITY] = log_pgv_at_intensity(maker.imtls[INTENSITY], relation)
+    changed = copy.copy(maker)
+    changed.loglevels = made[relation]
+    return changed
+
+
+def check_model(model: Any, mode: str) -> None:
+    """In a job that asks for intensity, refuse a wrapper in which ours would be inexact."""
+    if not relation_in(model):
+        return
+    name = type(model).__name__
+    if not (is_ours(model) and "intensity_relation" in vars(model)):
+        raise InputError(
+            f"{INTENSITY} cannot be computed inside {name}: let {name} work on PGV, and put it "
+            "inside ConvertedGMPE"
+        )
+    if why := unavailable(PURPOSE):
+        raise InputError(f"{name} cannot predict {INTENSITY}: {why}. PGV still works.")
+    if mode and "classical" not in mode:
+        warn_once(
+            f"{name}: in calculation_mode = {mode}, the engine takes {INTENSITY} intensity for "
+            "lognormal. Its median and its hazard curves are exact, and its scatter is approximate"
+        )

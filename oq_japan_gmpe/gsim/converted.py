@@ -1,0 +1,134 @@
+"""Module exports :class:`ConvertedGMPE`."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from openquake.hazardlib import const
+from openquake.hazardlib.imt import JMA, PGV
+
+from oq_japan_gmpe.checks import choice
+from oq_japan_gmpe.components import COMPONENTS, component_factor
+from oq_japan_gmpe.engine import morikawa
+from oq_japan_gmpe.engine.intensity_levels import relation_in, turn_into_intensity
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.gsim.common.adjusted import (
+    AdjustedGMPE,
+    Adjustment,
+    Adjustments,
+    compute_held,
+    hold,
+)
+from oq_japan_gmpe.gsim.common.declared_components import declared_component
+from oq_japan_gmpe.gsim.common.magnitude_scales import MagnitudeScale
+from oq_japan_gmpe.intensity import (
+    DEFAULT_RELATION,
+    INTENSITY,
+    LINEAR_RELATION,
+    PGV_COMPONENT,
+    PGV_RELATIONS,
+    log_pgv_at_intensity,
+)
+from oq_japan_gmpe.quantities import declared_families
+
+
+def _as_pgv(model: Any, mean: np.ndarray, *sigmas: np.ndarray) -> None:
+    """A model's own intensity is normal, as that from the linear relation is."""
+    intensity, factor = morikawa.corrected(model, INTENSITY, np.exp(mean))
+    mean[:] = log_pgv_at_intensity(intensity, LINEAR_RELATION)
+    per_unit = np.diff(log_pgv_at_intensity([0, 1], LINEAR_RELATION)).item()
+    for sigma in sigmas:
+        sigma *= factor * per_unit
+
+
+def _to_intensity(model: "ConvertedGMPE", m: int, ctx: np.recarray, *arrays: np.ndarray) -> None:
+    mean, *sigmas = (array[m] for array in arrays)
+    if model.intensity_from == JMA():
+        _as_pgv(model.gmpe, mean, *sigmas)
+    else:
+        held = declared_component(model.gmpe)
+        component = held if held in COMPONENTS else "geometric_mean"
+        mean += math.log(component_factor("PGV", component, PGV_COMPONENT).mean)
+    turn_into_intensity(model.intensity_relation, mean, *sigmas)
+
+
+def _unchanged(*arrays: np.ndarray) -> None:
+    pass
+
+
+def _adjustment(model: "ConvertedGMPE", imts: tuple[Any, ...]) -> Adjustment:
+    if JMA() not in imts:
+        return _unchanged
+    if model.intensity_from is None:
+        name = type(model.gmpe).__name__
+        raise InputError(f"ConvertedGMPE cannot predict {INTENSITY}: {name} has no horizontal PGV")
+    return partial(_to_intensity, model, imts.index(JMA()))
+
+
+class ConvertedGMPE(AdjustedGMPE):
+    """
+    Any model, given JMA magnitude for a job's Mw, and with JMA intensity from its PGV.
+
+    Reference: see :attr:`CITATION`.
+
+    Component: that of the model. For intensity, its PGV is put on the larger horizontal component
+    by the ratios of Ansary et al. (1995).
+
+    Implementation notes: ``oq-japan hazard`` writes this wrapper into its jobs. A model that has
+    an intensity of its own keeps it, and ``intensity_relation`` then has no effect.
+    """
+
+    CITATION = (
+        "Mw = 0.78 Mj + 1.08 is from Table 3-4 of the J-SHIS File format specification (2017), "
+        "on the attenuation relation."
+    )
+    OFFERS = "another model's quantities, and JMA intensity from its PGV"
+    NOT_PRINTED = (
+        "The relations from PGV to intensity are second-hand, and their scatter is not in sigma.",
+        "That they take the larger horizontal component is our assumption.",
+    )
+
+    #: An instance has those of its model
+    DEFINED_FOR_STANDARD_DEVIATION_TYPES = {const.StdDev.TOTAL}
+
+    def __init__(
+        self,
+        gmpe: str | dict[str, dict[str, Any]] = "",
+        mag_conversion: str = "none",
+        intensity_relation: str = DEFAULT_RELATION,
+    ) -> None:
+        inner = hold(self, gmpe or None)
+        self.magnitude = MagnitudeScale(mag_conversion, None)
+        choice("intensity_relation", intensity_relation, PGV_RELATIONS)
+        self.intensity_relation = relation_in(inner) or intensity_relation
+        offered = declared_families(inner)
+        #: What the model is asked for in place of intensity
+        self.intensity_from = None
+        if INTENSITY in offered and not relation_in(inner):
+            self.intensity_from, self.intensity_relation = JMA(), LINEAR_RELATION
+        elif "PGV" in offered and "vertical" not in str(declared_component(inner)):
+            self.intensity_from = PGV()
+            self.DEFINED_FOR_INTENSITY_MEASURE_TYPES = frozenset(
+                {*inner.DEFINED_FOR_INTENSITY_MEASURE_TYPES, JMA}
+            )
+        self.coefficients = Adjustments(partial(_adjustment, self))
+
+    def compute(
+        self,
+        ctx: np.recarray,
+        imts: Sequence[Any],
+        mean: np.ndarray,
+        sig: np.ndarray,
+        tau: np.ndarray,
+        phi: np.ndarray,
+    ) -> None:
+        """Fill the four arrays from the model inside."""
+        adjust = self.coefficients[tuple(imts)]
+        if self.magnitude.changes_magnitude:
+            ctx = ctx.copy()
+            self.magnitude.apply(ctx["mag"])
+        asked = [self.intensity_from if imt.string == INTENSITY else imt for imt in imts]
+        compute_held(self.gmpe, ctx, asked, mean, sig, tau, phi)
+        adjust(ctx, mean, sig, tau, phi)

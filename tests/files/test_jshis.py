@@ -29,10 +29,10 @@ def test_codes_of_known_places():
 
 def test_faults_of_both_kinds(folder):
     one, twin, _, slab = read_faults(folder)
-    assert (one.mag, one.mag_scale, one.mag_conversion) == (6.8, "Mw", "takemura1990")
+    assert (one.mag, one.mag_scale, one.group.mag_conversion) == (6.8, "Mw", "takemura1990")
     assert (twin.mag_scale, twin.name) == ("JMA", "Twin fault zone (North, South)")
     assert twin.parts[1].tolist() == [139.1, 35.4, 3, 10, 10, 180, 120]
-    assert (slab.kind, slab.mag_conversion, slab.depth) == ("interplate", "none", 14)
+    assert (slab.group.kind, slab.group.mag_conversion, slab.depth) == ("interplate", "none", 14)
     np.testing.assert_allclose(slab.parts, national.cloud())
     assert list(list_faults(folder, "twin")["shape"]) == ["2 planes", "1 plane"]
 
@@ -40,7 +40,7 @@ def test_faults_of_both_kinds(folder):
 def test_the_table_of_groups_beside_the_faults_decides(folder):
     (folder / "P-Y2017-PRM-ATTENUATION_FORMULA.csv").write_text("# A, B\nLND_A98F,3,3,1,0\n")
     fault = read_faults(folder / national.RECTANGLES)[0]
-    assert (fault.kind, fault.mag_conversion) == ("intraplate", "none")
+    assert (fault.group.kind, fault.group.mag_conversion) == ("intraplate", "none")
 
 
 def test_a_fault_by_its_code_or_name(folder):

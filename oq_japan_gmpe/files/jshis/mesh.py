@@ -3,7 +3,7 @@
 import itertools
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,13 +32,17 @@ def is_mesh(path: str | os.PathLike[str]) -> bool:
     return is_collection(path) or _header(text_files(path, bool)[0]) is not None
 
 
-def read_mesh(path: str | os.PathLike[str], box: Box | None = None, step: int = 1) -> pd.DataFrame:
+def read_mesh(
+    path: str | os.PathLike[str], box: Box | None = None, step: int = 1, near: Sequence[Box] = ()
+) -> pd.DataFrame:
     """
     ``mesh_code``, ``lon``, ``lat`` and ``vs30`` of the cells that have a Vs30.
 
     It keeps those whose middle is in the ``box``, and of these every ``step``-th each way.
+    Tiles that meet none of the boxes ``near`` may be left unread.
     """
-    headers = {file: _header(file) for file in text_files(path, lambda name: _may_meet(name, box))}
+    areas = near or ([box] if box else [])
+    headers = {file: _header(file) for file in text_files(path, lambda x: _may_meet(x, areas))}
     parts = (part for file, header in headers.items() if header for part in _read(file, header))
     if others := [file for file, header in headers.items() if not header]:
         if len(others) == len(headers):
@@ -56,10 +60,12 @@ def read_mesh(path: str | os.PathLike[str], box: Box | None = None, step: int = 
     if not any(len(codes) for codes, _ in kept):
         raise InputError(f"{path}: has no cell of J-SHIS's mesh with a Vs30{where}")
     codes, vs30 = _once_each(path, *map(np.concatenate, zip(*kept, strict=True)))
-    log.info(
-        f"Mesh: {len(codes):,} cells{where}; {without:,} more have no Vs30, as on water"
-        + f"; one in {step} each way is taken" * (step > 1)
-    )
+    if not near:
+        sampled = f"; one in {step} each way is taken" if step > 1 else ""
+        log.info(
+            f"Mesh: {len(codes):,} cells{where}; {without:,} more have no Vs30, as on "
+            f"water{sampled}"
+        )
     lon, lat = cells.centres(codes)
     return pd.DataFrame({"mesh_code": codes, "lon": lon, "lat": lat, "vs30": vs30}, copy=False)
 
@@ -69,9 +75,9 @@ def step_for(spacing: float | None) -> int:
     return 1 if spacing is None else max(1, round(4 * number("the spacing", spacing, above=True)))
 
 
-def _may_meet(name: str, box: Box | None) -> bool:
+def _may_meet(name: str, areas: Sequence[Box]) -> bool:
     tile = re.search(r"M250-(\d{4})\.CSV$", name)
-    return not (box and tile) or box.meets(cells.tile_box(int(tile[1])))
+    return not (areas and tile) or any(map(cells.tile_box(int(tile[1])).meets, areas))
 
 
 def _header(file: TextFile) -> _Header | None:

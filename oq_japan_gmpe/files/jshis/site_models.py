@@ -11,8 +11,10 @@ from scipy.spatial import KDTree
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis import cells
 from oq_japan_gmpe.files.jshis.mesh import read_mesh, step_for
-from oq_japan_gmpe.files.tables import read_table
+from oq_japan_gmpe.files.points import Places, read_places, warn_of_rows
+from oq_japan_gmpe.files.tables import Table
 from oq_japan_gmpe.places import Box, checked_region
+from oq_japan_gmpe.progress import log
 
 #: Ours: a point whose own cell has no Vs30, as on a quay, takes a cell's within this many km
 REACH = 1.0
@@ -20,8 +22,9 @@ REACH = 1.0
 LONGEST_ID = 8
 
 _KM_PER_DEGREE = 111.2
-_NAMES = ("station", "custom_site_id")
-_SYNONYMS = {"longitude": "lon", "latitude": "lat", "station_id": "station"}
+#: In degrees: more than that reach, even once it is rounded
+_MARGIN = 0.02
+_NAMES = ("station", "custom_site_id", "name")
 
 
 def site_model(
@@ -35,55 +38,75 @@ def site_model(
     ``lon``, ``lat``, ``vs30`` and ``mesh_code`` from a tile, folder or zip of J-SHIS's mesh.
 
     The sites are the cells of a ``region`` (west, south, east, north), about ``spacing`` km
-    apart; or a table of ``points``, whose ``station`` or ``custom_site_id`` is kept.
+    apart; or the distinct places in a list of ``points``, with their ``station``,
+    ``custom_site_id`` or ``name``.
     """
     if points is None:
         found = read_mesh(mesh, checked_region(region) if region else None, step_for(spacing))
         return found[["lon", "lat", "vs30", "mesh_code"]]
     if region or spacing is not None:
         raise InputError("give either points, or a region and a spacing")
-    sites = _read_points(points)
-    low, high = sites[["lon", "lat"]].min() - 0.02, sites[["lon", "lat"]].max() + 0.02
-    ground = read_mesh(mesh, Box(*low, *high))
-    rows = _cells_of(sites, ground)
-    if (rows < 0).all():
-        raise InputError(f"{points}: no point lies within {REACH:g} km of a cell with a Vs30")
-    if (rows < 0).any():
-        warnings.warn(
-            f"{points}: {(rows < 0).sum()} of {len(rows)} points, the first in row "
-            f"{sites.index[rows < 0][0]}, are left out: no cell within {REACH:g} km has a Vs30",
-            stacklevel=2,
+    return sites_of(places_on_mesh(points, mesh))[0]
+
+
+def places_on_mesh(points: str | os.PathLike[str], mesh: str | os.PathLike[str]) -> Places:
+    """A list whose every Vs30 is the mesh's."""
+    places = read_places(points)
+    if "vs30" in places.headings:
+        log.info("The mesh's Vs30 takes the place of the column %s", places.headings["vs30"])
+    places = with_mesh_vs30(places.with_values(vs30=np.nan), mesh)
+    lacking = places.values["vs30"].isna() & places.values["lon"].notna()
+    warn_of_rows(places.path, lacking, f"have no site: no cell within {REACH:g} km has a Vs30")
+    return places
+
+
+def sites_of(places: Places) -> tuple[pd.DataFrame, np.ndarray]:
+    """One for each station if the list has stations, or else as in :meth:`Places.sites`."""
+    values = places.values
+    if "station" in values:  # a flatfile repeats its stations, and two may share a position
+        values = values.dropna(subset=["vs30"])
+        table = Table(places.path, values.drop_duplicates(["station", "lon", "lat"]))
+        table.require(
+            "station", ~table.frame.duplicated("station"), "an earlier row puts it elsewhere"
         )
-    taken = ground.iloc[rows[rows >= 0]]
-    values = {name: taken[name].to_numpy() for name in ("vs30", "mesh_code")}
-    return sites[rows >= 0].assign(**values).reset_index(drop=True)
-
-
-def for_the_engine(sites: pd.DataFrame) -> pd.DataFrame:
-    """Only columns that the engine takes. Its IDs are too short for a mesh code."""
-    if "custom_site_id" in sites:
-        for name in sites["custom_site_id"]:
-            if not (name.isascii() and 0 < len(name) <= LONGEST_ID):
-                raise InputError(
-                    f"the engine's custom_site_id has 1 to {LONGEST_ID} ASCII letters, not {name!r}"
-                )
-    return sites.drop(columns="mesh_code").assign(vs30measured=0)
-
-
-def _read_points(path: str | os.PathLike[str]) -> pd.DataFrame:
-    table = read_table(
-        path, ["lon", "lat"], _NAMES, _NAMES, lambda heading: _SYNONYMS.get(heading.lower())
-    )
-    table.require_filled("lon", "lat")
-    table.require("lat", table.frame["lat"].abs() <= 90, "that is no latitude: is it swapped?")
-    table.require_coordinates("lon", "lat")
-    sites = table.frame = table.frame.drop_duplicates()  # a flatfile repeats its stations
-    if "station" in sites:
-        table.require("station", ~sites.duplicated("station"), "an earlier row puts it elsewhere")
+        sites = table.frame.reset_index(drop=True)
+        numbers = pd.Index(sites["station"]).get_indexer(places.values["station"])
     else:
-        repeated = sites[["lon", "lat"]].round(5).duplicated()
-        table.require("lon", ~repeated, "an earlier row has the same position")
-    return sites[[*sites.columns.intersection(_NAMES), "lon", "lat"]]
+        sites, numbers = places.sites(["vs30"])
+    columns = [*sites.columns.intersection(_NAMES), "lon", "lat", "vs30", "mesh_code"]
+    return sites[columns].astype({"mesh_code": np.int64}), numbers
+
+
+def with_mesh_vs30(places: Places, mesh: str | os.PathLike[str]) -> Places:
+    """The places that lack a Vs30 take their cell's, and its ``mesh_code``."""
+    values = places.values
+    wanted = values[values["vs30"].isna() & values["lon"].notna()]
+    if wanted.empty:
+        return places
+    corners = wanted[["lon", "lat"]].to_numpy() + _MARGIN * np.array([[[-1, -1]], [[1, 1]]])
+    near = [Box(*low, *high) for low, high in np.unique(corners.round(2), axis=1).swapaxes(0, 1)]
+    ground = read_mesh(mesh, Box(*corners[0].min(axis=0), *corners[1].max(axis=0)), near=near)
+    rows = _cells_of(wanted, ground)
+    if (rows < 0).all() and values["vs30"].isna().all():
+        raise InputError(f"{places.path}: no point lies within {REACH:g} km of a cell with a Vs30")
+    taken = ground.iloc[rows[rows >= 0]].set_axis(wanted.index[rows >= 0])
+    codes = taken["mesh_code"].astype("Int64")
+    return places.with_values(vs30=values["vs30"].fillna(taken["vs30"]), mesh_code=codes)
+
+
+def has_engine_ids(sites: pd.DataFrame) -> bool:
+    """Whether the sites have a ``custom_site_id`` that the engine takes."""
+    pattern = f"[A-Za-z0-9_][A-Za-z0-9_-]{{0,{LONGEST_ID - 1}}}"
+    ids = sites.get("custom_site_id")
+    return ids is not None and ids.is_unique and bool(ids.str.fullmatch(pattern).all())
+
+
+def for_the_engine(sites: pd.DataFrame, needs_ids: bool = False) -> pd.DataFrame:
+    """Only columns that the engine takes. Its IDs are too short for a mesh code, or most names."""
+    if needs_ids and not has_engine_ids(sites):
+        sites = sites.drop(columns="custom_site_id", errors="ignore")
+        sites.insert(0, "custom_site_id", [f"s{number}" for number in range(len(sites))])
+    return sites.drop(columns=["mesh_code", "name"], errors="ignore").assign(vs30measured=0)
 
 
 def _cells_of(sites: pd.DataFrame, ground: pd.DataFrame) -> np.ndarray:

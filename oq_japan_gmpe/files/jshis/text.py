@@ -61,22 +61,27 @@ def is_collection(path: str | os.PathLike[str]) -> bool:
 
 def text_files(path: str | os.PathLike[str], is_wanted: Callable[[str], bool]) -> list[TextFile]:
     """The file itself, or the CSV files with a wanted name in a folder or zip, however deep."""
-    path = Path(path)
     if not is_collection(path):
-        return [TextFile(path)]
-    found = []
-    for one in sorted(path.rglob("*")) if path.is_dir() else [path]:
-        if one.suffix.lower() != ".zip" or one.is_dir():
+        return [TextFile(Path(path))]
+    tables = [one for one in every_file(path) if one.name.lower().endswith(".csv")]
+    return [one for one in tables if is_wanted(one.name.upper())]
+
+
+def every_file(collection: str | os.PathLike[str]) -> list[TextFile]:
+    """All that a folder or zip holds, but for hidden files."""
+    path, found = Path(collection), []
+    for one in sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]:
+        if one.suffix.lower() != ".zip":
             found.append(TextFile(one))
             continue
         try:
             with zipfile.ZipFile(one) as archive:
-                found += [TextFile(one, inner) for inner in sorted(archive.namelist())]
+                found += [
+                    TextFile(one, name) for name in sorted(archive.namelist()) if name[-1] != "/"
+                ]
         except (OSError, zipfile.BadZipFile) as error:
             raise InputError(f"{one}: cannot be read as a zip: {error}") from None
-    # macOS adds a hidden twin of each file.
-    tables = [one for one in found if one.name.lower().endswith(".csv") and one.name[0] != "."]
-    return [one for one in tables if is_wanted(one.name.upper())]
+    return [one for one in found if one.name[0] != "."]  # macOS adds a hidden twin of each file
 
 
 def delimiter_of(line: str) -> str:

@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import os
+import re
 from typing import Any, TextIO
 
 import numpy as np
@@ -10,14 +11,17 @@ import pandas as pd
 
 #: A spreadsheet runs a cell that starts with one of these as a formula
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+#: A dash for "none" and a negative number are no formulas
+_HARMLESS = re.compile(r"-|-\d+(\.\d+)?")
 _COORDINATES = ("lon", "lat", "hypo_lon", "hypo_lat")
 ROWS_PER_WRITE = 20_000
 
 
 def escape(cell: object) -> object:
     """Text that could run as a formula, behind an apostrophe."""
-    is_formula = isinstance(cell, str) and cell.lstrip("' ").startswith(FORMULA_STARTS)
-    return f"'{cell}" if is_formula else cell
+    if not (isinstance(cell, str) and cell.lstrip("' ").startswith(FORMULA_STARTS)):
+        return cell
+    return cell if _HARMLESS.fullmatch(cell) else f"'{cell}"
 
 
 def unescape(cell: str) -> str:

@@ -1,0 +1,104 @@
+"""J-SHIS's groups of earthquakes, and how each shakes the ground: ``ATTENUATION_FORMULA``."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from oq_japan_gmpe.files.jshis.rows import Row, rows_of
+from oq_japan_gmpe.files.jshis.text import TextFile, is_collection, text_files
+
+T = TypeVar("T")
+
+#: The codes EQTYPE, MTTYPE and CRTYPE, from the specification's Tables 3-2, 3-4 and 3-5
+KINDS = {1: "crustal", 2: "interplate", 3: "intraplate"}
+_CONVERSIONS = {1: "none", 2: "takemura1990"}
+_CORRECTIONS = {0: "none", 1: "northeast", 2: "southwest"}
+_POINT = 1
+
+#: The file lists the Tokachi-oki and Nemuro-oki shapes under the code of their joint rupture
+LISTED_AS = {"PLE_ATKNM": "PLE_ATNI1"}
+
+#: The 2017 edition's rules for the groups that have named faults, by their codes' start
+_RULES_2017 = {
+    ("LND_A98F", "LND_AGR1"): ("crustal", "takemura1990", "none"),
+    ("PLE_ANNKI", "PLE_ASGMI"): ("interplate", "none", "none"),
+    ("PLE_",): ("interplate", "none", "northeast"),
+    ("LND_AHK", "LND_AAOMW", "LND_AYMGA", "LND_ANIGT"): ("interplate", "none", "none"),
+    ("LND_CYNG", "CYNG"): ("interplate", "none", "none"),
+}
+
+
+class Group(NamedTuple):
+    """Earthquakes that the national maps treat alike. What is not known is empty."""
+
+    code: str
+    #: ``crustal``, ``interplate`` or ``intraplate``
+    kind: str = ""
+    #: How JMA's magnitude relates to Mw
+    mag_conversion: str = ""
+    correction: str = "none"
+    #: Whether a background earthquake is a point, rather than a circle
+    has_points: bool = False
+
+    @property
+    def category(self) -> str:
+        """The land groups are J-SHIS's category III; the others are its I and II."""
+        return "subduction" if self.code.startswith(("PLE_", "PSE_")) else "shallow"
+
+    @property
+    def is_background(self) -> bool:
+        """Whether its earthquakes have no named fault or zone."""
+        return self.code.partition("_")[2].startswith("C")
+
+    @property
+    def method(self) -> dict[str, str]:
+        """The options of the model JSHIS2017."""
+        names = {"earthquake_type": self.kind, "category": self.category}
+        return {**names, "correction": self.correction}
+
+
+class Groups(list[Group]):
+    """The rows of the file. A plate's background has one for each kind."""
+
+    def listed(self, code: str, kind: str = "") -> Group | None:
+        codes = code, LISTED_AS.get(code)
+        return next((one for one in self if one.code in codes and kind in ("", one.kind)), None)
+
+    def of(self, code: str) -> Group:
+        """That of named faults, with the 2017 edition's rules if it is not listed."""
+        usual = (rules for starts, rules in _RULES_2017.items() if code.startswith(starts))
+        return self.listed(code) or Group(code, *next(usual, ()))
+
+
+def read_groups(files: Iterable[TextFile]) -> Groups:
+    rows = [row for file in files for row in rows_of(file) if row.cells[0].upper() != "EQCODE"]
+    return Groups(
+        Group(
+            row.cells[0],
+            _coded(row, 1, "EQTYPE", KINDS),
+            _coded(row, 3, "MTTYPE", _CONVERSIONS),
+            _coded(row, 4, "CRTYPE", _CORRECTIONS),
+            row.number(2, "a code SPTYPE", 1, 4) == _POINT,
+        )
+        for row in rows
+    )
+
+
+def says_made_up(file: TextFile) -> bool:
+    """Whether its comments say so, in which case J-SHIS must not be credited with the results."""
+    with file.open() as text:
+        return any(line.startswith("#") and "made up" in line.lower() for line in text)
+
+
+def _coded(row: Row, index: int, name: str, meanings: Mapping[int, T]) -> T:
+    return meanings[round(row.number(index, f"a code {name}", min(meanings), max(meanings)))]
+
+
+def groups_beside(faults: str | os.PathLike[str]) -> Groups:
+    """From an ATTENUATION_FORMULA.csv among or beside the faults, if there is one."""
+    if is_collection(faults):
+        return read_groups(text_files(faults, lambda name: "ATTENUATION_FORMULA" in name))
+    edition = Path(faults).name.partition("SHP_TYPE")[0]
+    path = Path(faults).with_name(f"{edition}ATTENUATION_FORMULA.csv")
+    return read_groups([TextFile(path)] if path.exists() else [])

@@ -1,4 +1,4 @@
-"""Prediction, comparison, shake maps, ranking and regression, with results as DataFrames."""
+"""Hazard, shake maps, prediction, ranking and regression, with results as DataFrames."""
 
 from oq_japan_gmpe.analysis.calibration.fitting import calibrate
 from oq_japan_gmpe.analysis.jobs.calculation import Calculation
@@ -12,6 +12,9 @@ from oq_japan_gmpe.analysis.prediction.duration import acceleration_envelope, br
 from oq_japan_gmpe.analysis.prediction.geometry import Geometry
 from oq_japan_gmpe.analysis.prediction.logic_tree import read_logic_tree
 from oq_japan_gmpe.analysis.prediction.medians import predict
+from oq_japan_gmpe.analysis.psha.national_model import SourceOptions
+from oq_japan_gmpe.analysis.psha.results import Hazard
+from oq_japan_gmpe.analysis.psha.study import hazard, write_source_model
 from oq_japan_gmpe.analysis.regression.forms import fit_form
 from oq_japan_gmpe.analysis.regression.opening import open_flatfile, write_flatfile
 from oq_japan_gmpe.analysis.regression.overlay import records_near
@@ -26,9 +29,11 @@ from oq_japan_gmpe.intensity import pgv_at_intensity
 __all__ = [
     "Calculation",
     "Geometry",
+    "Hazard",
     "NamedFault",
     "Reading",
     "Selectors",
+    "SourceOptions",
     "acceleration_envelope",
     "bracketed_duration",
     "calibrate",
@@ -38,6 +43,7 @@ __all__ = [
     "describe",
     "fit",
     "fit_form",
+    "hazard",
     "list_faults",
     "list_models",
     "open_flatfile",
@@ -50,4 +56,5 @@ __all__ = [
     "shakemap",
     "site_model",
     "write_flatfile",
+    "write_source_model",
 ]

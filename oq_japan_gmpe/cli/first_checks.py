@@ -11,7 +11,7 @@ from oq_japan_gmpe.errors import InputError, did_you_mean
 #: The flags that name something to read
 _INPUTS = (
     *("flatfile", "rupture", "site_model", "faults", "mesh", "points"),
-    *("logic_tree", "stations", "events", "windows"),
+    *("logic_tree", "stations", "events", "windows", "jshis", "weights"),
 )
 _FORMAT_OF_ENDING = {
     **{f".{name}": name for name in (*flags.PICTURE_FORMATS, *flags.MAP_FORMATS)},
@@ -41,6 +41,10 @@ def check(args: Namespace) -> None:
         from oq_japan_gmpe.files.geotiff import require_rasterio
 
         require_rasterio()
+    if getattr(args, "years", None) is not None:
+        from oq_japan_gmpe.files.jshis.activity import checked_years
+
+        checked_years(args.years)
     typed = flags.given(args, "vs30", "hypocentre", "region")
     if "vs30" in dict(getattr(args, "set", ())):
         typed["vs30"] = dict(args.set)["vs30"]

@@ -73,6 +73,18 @@ def region(parser: argparse.ArgumentParser, note: str) -> None:
     parser.add_argument("--region", type=float, nargs=4, metavar=sides, help=f"degrees; {note}")
 
 
+def component(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--component", choices=COMPONENTS, help="default: geometric_mean if the models differ"
+    )
+
+
+def points(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--points", metavar="CSV", help="a list of places, with lon and lat (or 経度 and 緯度)"
+    )
+
+
 def gal(parser: argparse.ArgumentParser, what: str = "accelerations") -> None:
     parser.add_argument("--gal", action="store_true", help=f"{what} in gal, not g")
 

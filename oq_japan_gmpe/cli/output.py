@@ -12,10 +12,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def show(frame: "pd.DataFrame") -> None:
+def show(frame: "pd.DataFrame", digits: int = 4) -> None:
     """Print a table without its empty columns."""
     shown = frame.dropna(axis=1, how="all")
-    print(shown.to_string(index=False, float_format="{:.4g}".format, na_rep="-"))
+    print(shown.to_string(index=False, float_format=lambda x: _rounded(x, digits), na_rep="-"))
+
+
+def _rounded(value: float, digits: int) -> str:
+    """Without an exponent for a number such as 1,230."""
+    return f"{float(f'{value:.{digits}g}'):g}"
 
 
 def save(

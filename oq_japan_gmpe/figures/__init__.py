@@ -16,6 +16,7 @@ _HOMES = {
     "draw_envelope": "prediction",
     "draw_fit": "stations",
     "draw_flatfile": "coverage",
+    "draw_hazard": "national_hazard",
     "draw_measures": "measures",
     "draw_prediction": "prediction",
     "draw_record": "record",

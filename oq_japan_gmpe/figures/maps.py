@@ -103,7 +103,7 @@ class Atlas:
         """The fields on one scale, which is set by the values on land."""
         pictures = [self._picture(field) for field in fields]
         stations = [self._stations(field) for field in fields]
-        if fields[0].imt == INTENSITY:
+        if fields[0].is_intensity:
             scale = scales.intensity_scale()
         else:
             recorded = [one["observed"].to_numpy() for one in stations if one is not None]
@@ -131,7 +131,7 @@ class Atlas:
 
     def _picture(self, field: Field) -> np.ndarray:
         """Pixels, or if the sites cover no area their own values."""
-        values, is_intensity = field.median, field.imt == INTENSITY
+        values, is_intensity = field.median, field.is_intensity
         if self.sampler is None:
             return np.where(self.in_view & (is_intensity | (values > 0)), values, np.nan)
         pixels = (self.sampler if is_intensity else self.sampler.geometric)(values)

@@ -63,10 +63,16 @@ def rehearse(
     models: Sequence[Model], imts: Sequence[str], earthquake: Earthquake, sites: pd.DataFrame
 ) -> None:
     """Compute a few sites in silence, so that a job that cannot work is never started."""
+    few = sites.iloc[:: len(sites) // 50 + 1].reset_index(drop=True)
+    with silently():
+        compute(models, imts, earthquake, few)
+
+
+@contextlib.contextmanager
+def silently() -> Iterator[None]:
+    """For a trial, whose warnings the real calculation will give."""
     with _worst_warnings():
-        compute(
-            models, imts, earthquake, sites.iloc[:: len(sites) // 50 + 1].reset_index(drop=True)
-        )
+        yield
         errors.collecting[-1].clear()
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import shapely
 from openquake.hazardlib import geo
 
@@ -14,10 +15,12 @@ from oq_japan_gmpe.analysis.jobs.faults import NamedFault, assumed_rake, fault_x
 from oq_japan_gmpe.analysis.prediction.geometry import Geometry
 from oq_japan_gmpe.analysis.prediction.magnitude import Scale
 from oq_japan_gmpe.analysis.prediction.model import Model
+from oq_japan_gmpe.analysis.prediction.national_method import follows_groups, for_group
 from oq_japan_gmpe.checks import number
-from oq_japan_gmpe.engine.rupture_files import read_nrml
+from oq_japan_gmpe.engine.rupture_files import parse_rupture, read_nrml, rupture_xml
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis.faults import find_fault, read_faults
+from oq_japan_gmpe.files.jshis.groups import Group
 from oq_japan_gmpe.places import check_epicentre
 from oq_japan_gmpe.progress import log
 
@@ -35,12 +38,25 @@ class Earthquake:
     #: That of a J-SHIS fault, with what we had to assume of it
     name: str = ""
     assumed: tuple[str, ...] = ()
+    group: Group = Group("")
+
+    def own_method(self, model: Model) -> Model:
+        """The model; or if it is the national method without options, that for this fault."""
+        found = for_group(model, self.group)
+        if follows_groups(model):
+            log.info("%s is set for this earthquake: %s", model.label, _method_words(found))
+        return found
 
     def describe(self, models: Sequence[Model]) -> str:
         """For a caption."""
         size = self.scale.describe(models, self.mag)
         text = f"{size} at {round(self.rupture.hypocenter.depth, 1):g} km depth"
         return f"{self.name}: {text}" if self.name else text
+
+
+def _method_words(model: Model) -> str:
+    options = [f"{name} {value}" for name, value in model.options.items()]
+    return ", ".join(options) or "crustal, since its type is not known; earthquake_type sets that"
 
 
 def choose_earthquake(
@@ -58,13 +74,13 @@ def choose_earthquake(
     scale = Scale(mag_scale, mag_conversion)
     if fault is None and rupture_file is not None and mag is None and epicentre is None:
         text = read_nrml(rupture_file)
-        rupture = ruptures.parse_rupture(text, rupture_file)
+        rupture = parse_rupture(text, rupture_file)
         return _as_in_jobs(Earthquake(rupture, text, rupture.mag, scale))
     if fault is None and rupture_file is None and mag is not None and epicentre is not None:
         check_epicentre(*epicentre)
         moment = float(scale.moment(number("the magnitude", mag, high=10, above=True)))
         text = _plane_xml(_holding_its_hypocentre(geometry or Geometry(), moment, epicentre))
-        return _as_in_jobs(Earthquake(ruptures.parse_rupture(text), text, mag, scale))
+        return _as_in_jobs(Earthquake(parse_rupture(text), text, mag, scale))
     raise InputError("give either a magnitude and a hypocentre, or a rupture file, or a fault")
 
 
@@ -77,25 +93,26 @@ def _of_fault(
             f"J-SHIS gives {fault.code} {fault.mag_scale} {fault.mag:g}: "
             "to replace that, give both --mag and --mag-scale"
         )
-    if not (conversion or fault.mag_conversion):
+    if not (conversion or fault.group.mag_conversion):
         raise InputError(
-            f"J-SHIS's magnitude rule for the group {fault.group} is not known: put its "
+            f"J-SHIS's magnitude rule for the group {fault.group.code} is not known: put its "
             "ATTENUATION_FORMULA.csv beside the faults, or give --mag-conversion"
         )
-    scale = Scale(mag_scale or fault.mag_scale, conversion or fault.mag_conversion)
+    scale = Scale(mag_scale or fault.mag_scale, conversion or fault.group.mag_conversion)
     mag = number("the magnitude", fault.mag if mag is None else mag, high=10, above=True)
-    rake = assumed_rake(fault) if named.rake is None else number("the rake", named.rake, -180, 180)
+    usual = assumed_rake(fault.parts, fault.depth, fault.group.kind)
+    rake = number("the rake", usual if named.rake is None else named.rake, -180, 180)
     rake = 180.0 if rake == -180 else rake
     text = fault_xml(fault, float(scale.moment(mag)), rake, named.hypocentre)
     assumed = (f"rake {rake:g}°",) * (named.rake is None)
     assumed += ("hypocentre at the fault's middle",) * (named.hypocentre is None)
     found = _as_in_jobs(
-        Earthquake(ruptures.parse_rupture(text), text, mag, scale, fault.name, assumed)
+        Earthquake(parse_rupture(text), text, mag, scale, fault.name, assumed, fault.group)
     )
     place = found.rupture.hypocenter
     log.info(
-        f"{fault.code} {fault.name}: {fault.kind or 'of unknown kind'}, {scale.symbol} {mag:g}, "
-        f"rake {rake:g}°, hypocentre {place.x:.3f} {place.y:.3f} {place.z:.1f}"
+        f"{fault.code} {fault.name}: {fault.group.kind or 'of unknown kind'}, {scale.symbol} "
+        f"{mag:g}, rake {rake:g}°, hypocentre {place.x:.3f} {place.y:.3f} {place.z:.1f}"
     )
     if named.hypocentre and (gap := place.distance(geo.Point(*named.hypocentre))) > 0.1:
         log.info("That is on the fault, and %.1f km from the hypocentre given", gap)
@@ -118,11 +135,10 @@ def _as_in_jobs(earthquake: Earthquake) -> Earthquake:
 
 
 def _plane_xml(rupture: Any) -> bytes:
-    plane, place = rupture.surface, rupture.hypocenter
-    corners = zip(plane.corner_lons, plane.corner_lats, plane.corner_depths, strict=True)
-    lines = ruptures.plane_xml(plane.strike, plane.dip, corners)
-    hypocentre = place.x, place.y, place.z
-    return ruptures.rupture_xml("singlePlaneRupture", rupture.mag, rupture.rake, hypocentre, lines)
+    place = rupture.hypocenter
+    corners = np.round(rupture.surface.corners, 8).clip([-180, -90, 0])  # none above the ground
+    plane = geo.PlanarSurface.from_corner_points(*(geo.Point(*corners[i]) for i in (0, 1, 3, 2)))
+    return rupture_xml(rupture.mag, rupture.rake, (place.x, place.y, place.z), plane)
 
 
 def _holding_its_hypocentre(geometry: Geometry, mag: float, epicentre: tuple[float, float]) -> Any:

@@ -4,15 +4,17 @@ from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from oq_japan_gmpe.analysis.jobs.gridding import FEWEST_SITES, Layout
 from oq_japan_gmpe.analysis.jobs.shaking import SITE_NAMES, Field, Shaking
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.geojson import write_geojson
 from oq_japan_gmpe.files.geotiff import Band, Lattice, write_geotiff
+from oq_japan_gmpe.files.points import Places
 from oq_japan_gmpe.files.staging import file_part
 from oq_japan_gmpe.files.tables import write_table
-from oq_japan_gmpe.intensity import INTENSITY, intensity_class
+from oq_japan_gmpe.intensity import intensity_class
 from oq_japan_gmpe.progress import log, track
 
 #: The most pixels along a side of a raster that is interpolated
@@ -33,18 +35,30 @@ def export(shaking: Shaking, formats: Collection[str], folder: Path, name: str) 
         for field in shaking.fields:
             for band in _bands(field):
                 properties[f"{band.name} [{band.unit}]"] = band.values
-            if field.imt == INTENSITY:
+            if field.is_intensity:
                 properties[f"{field.model} {field.imt} class"] = intensity_class(field.median)
             if field.outside_data is not None and field.outside_data.any():
                 properties[f"{field.model} outside_data"] = field.outside_data
+        if shaking.listed:
+            sites, properties = _for_each_row(*shaking.listed, properties)
         places = sites["lon"].to_numpy(float), sites["lat"].to_numpy(float)
         write_geojson(*places, properties, folder / f"{name}.geojson")
+
+
+def _for_each_row(
+    places: Places, numbers: np.ndarray, by_site: dict[str, np.ndarray]
+) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
+    """The rows of a list that have a position, with their own columns and their site's values."""
+    rows = np.flatnonzero(places.values["lon"].notna())
+    found = pd.DataFrame(by_site).astype(object).reindex(numbers[rows]).infer_objects()
+    table = places.before(found, rows, as_typed=False)
+    return places.values.iloc[rows], {name: table[name].to_numpy() for name in table}
 
 
 def _bands(field: Field) -> list[Band]:
     bands = [Band(f"{field.model} {field.imt} {field.component}", field.unit, field.median)]
     if field.sigma is not None:
-        unit = field.unit if field.imt == INTENSITY else "ln"
+        unit = field.unit if field.is_intensity else "ln"
         bands.append(Band(f"{field.model} {field.imt} sigma", unit, field.sigma))
     return bands
 
@@ -77,7 +91,7 @@ def _write_rasters(shaking: Shaking, folder: Path, name: str) -> None:
         for field in shaking.fields:
             for number, band in enumerate(_bands(field) if field.imt == imt else ()):
                 if sampler:
-                    between = sampler if number or imt == INTENSITY else sampler.geometric
+                    between = sampler if number or field.is_intensity else sampler.geometric
                     band = band._replace(values=between(band.values).ravel())
                 bands.append(band)
         write_geotiff(lattice, bands, tags, folder / f"{name}_{file_part(imt)}.tif")

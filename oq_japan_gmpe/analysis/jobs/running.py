@@ -1,5 +1,6 @@
 """Runs the stock ``oq`` program."""
 
+import os
 import re
 import subprocess
 import sys
@@ -11,13 +12,17 @@ from oq_japan_gmpe.errors import InputError, ModelWarning
 from oq_japan_gmpe.progress import SECONDS_BETWEEN_REPORTS, log
 
 
-def run_job(job_ini: Path) -> Path:
-    """Run ``oq run`` on the job, and return the path of its datastore."""
+def run_job(job_ini: Path, is_small: bool = False) -> Path:
+    """
+    Run ``oq run`` on the job, and return the path of its datastore. A small job runs in one
+    process, since starting others would take longer, unless the user has set OQ_DISTRIBUTE.
+    """
     log.info("Running the engine on %s", job_ini.name)
     command = [sys.executable, "-m", "openquake.commands", "run", job_ini.name]
     with subprocess.Popen(
         command,
         cwd=job_ini.parent,
+        env={"OQ_DISTRIBUTE": "no", **os.environ} if is_small else None,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",

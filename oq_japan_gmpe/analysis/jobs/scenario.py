@@ -13,7 +13,7 @@ from oq_japan_gmpe.analysis.jobs import direct
 from oq_japan_gmpe.analysis.jobs.calculation import Calculation
 from oq_japan_gmpe.analysis.jobs.earthquake import Earthquake, choose_earthquake
 from oq_japan_gmpe.analysis.jobs.faults import NamedFault
-from oq_japan_gmpe.analysis.jobs.ground import DEFAULT_RADIUS, Ground
+from oq_japan_gmpe.analysis.jobs.ground import DEFAULT_RADIUS, Ground, sites_for
 from oq_japan_gmpe.analysis.jobs.ruptures import outlines
 from oq_japan_gmpe.analysis.jobs.scenario_job import run_jobs
 from oq_japan_gmpe.analysis.jobs.shaking import Field, Scene, Shaking
@@ -74,6 +74,7 @@ def shakemap(
     component: str | None = None,
     intensity_relation: str | None = None,
     extras: Mapping[str, Any] | None = None,
+    points: str | os.PathLike[str] | None = None,
 ) -> ShakeMap:
     """
     Median shaking from ``mag`` and ``epicentre`` (lon, lat), an NRML ``rupture_file`` or a
@@ -81,8 +82,11 @@ def shakemap(
 
     Sites are those of ``site_model``, or a grid with one ``vs30``. A grid, or J-SHIS's mesh as
     the site model, reaches ``radius`` km beyond the rupture, or covers the ``region`` (west,
-    south, east, north). Horizontal medians are put on ``component``; by default they are
-    converted, to the geometric mean, only if the models differ.
+    south, east, north). With a list of ``points``, the result has all its rows and columns, and
+    a place takes its own Vs30, or else the mesh's or ``vs30``.
+
+    Horizontal medians are put on ``component``; by default they are converted, to the geometric
+    mean, only if the models differ.
 
     The engine's job stays in ``job_folder``. Without one, hazardlib computes in this process,
     and the result also has ``sigma``. The models of :func:`read_logic_tree` also give their
@@ -92,12 +96,12 @@ def shakemap(
         load_models(models, intensity_relation=intensity_relation),
         imts,
         choose_earthquake(mag, epicentre, geometry, rupture_file, fault, mag_scale, mag_conversion),
-        Ground(site_model, vs30, radius, spacing, region),
+        Ground(site_model, None if site_model else vs30, radius, spacing, region, points),
         job_folder,
         component,
         extras,
     )
-    result = ShakeMap(pd.concat(shaking.tables(), ignore_index=True), calculation)
+    result = ShakeMap(pd.concat(shaking.tables(as_typed=False), ignore_index=True), calculation)
     result.scene = shaking.scene
     return result
 
@@ -112,6 +116,7 @@ def compute_shaking(
     extras: Mapping[str, Any] | None = None,
 ) -> tuple[Shaking, Calculation | None]:
     """The same as arrays, which for millions of sites are far smaller than the long table."""
+    models = [earthquake.own_method(model) for model in models]
     names, extras = normalise_imts(imts), check_extras(extras, models)
     for model in models:
         for imt in names:
@@ -123,7 +128,13 @@ def compute_shaking(
 
     outline, place = outlines(earthquake.rupture.surface), earthquake.rupture.hypocenter
     needed = {name for model in models for name in model.gsim.REQUIRES_SITES_PARAMETERS}
-    sites = ground.sites(outline, needed, extras)
+    listed = None
+    if ground.points is None:
+        sites = ground.sites(outline, needed, extras)
+    else:
+        places = ground.places(needed, extras, default_vs30=DEFAULT_VS30)
+        sites, numbers = sites_for(places, needed)
+        listed = places, numbers
     for model in models:
         require_inputs(model, sites, model.gsim.REQUIRES_SITES_PARAMETERS)
     description = f"{earthquake.describe(models)}, {ground.describe(sites, extras)}"
@@ -152,7 +163,7 @@ def compute_shaking(
     notes = (*_blind_to_ground(models, ground), *_notes(earthquake, ground))
     region = checked_region(ground.region) if ground.region else None
     scene = Scene(description, outline, (place.x, place.y, place.z), notes, region)
-    return Shaking(sites, [*combined, *fields], scene), calculation
+    return Shaking(sites, [*combined, *fields], scene, listed=listed), calculation
 
 
 def _report(median: np.ndarray, outside: dict[str, np.ndarray]) -> None:

@@ -21,7 +21,7 @@ from oq_japan_gmpe.analysis.prediction.medians import DEFAULT_VS30
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.engine.rupture_files import MESH_SPACING
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.jshis.site_models import LONGEST_ID
+from oq_japan_gmpe.files.jshis.site_models import has_engine_ids
 from oq_japan_gmpe.files.tables import write_table
 
 _JOB = """\
@@ -56,17 +56,14 @@ def run_jobs(
 
     A job has one magnitude and one list of IMTs, so models that differ in these get a job each.
     """
-    for name in sorted({name for one in models for name in one.gsim.REQUIRES_SITES_PARAMETERS}):
-        is_measure = name not in ("lon", "lat") and site_param_dt.get(name) is np.float64
-        if is_measure and not sites[name].any():
-            raise InputError(f"a job refuses a {name} that is 0 at every site: add --direct")
+    require_nonzero(models, sites, "add --direct")
     alike: dict[tuple[float, tuple[str, ...]], list[Model]] = {}
     for model in models:
         mag = float(earthquake.scale.input_of(model, earthquake.mag))
         names = tuple(dict.fromkeys(computed_imt(model, imt) for imt in imts))
         alike.setdefault((mag, names), []).append(model)
     folder.mkdir(parents=True, exist_ok=True)
-    write_table(_site_model(sites), folder / "site_model.csv")
+    write_table(engine_site_model(sites), folder / "site_model.csv")
     results: Results = {}
     calculations = []
     for number, ((mag, names), group) in enumerate(alike.items(), 1):
@@ -77,7 +74,9 @@ def run_jobs(
         # Equal weights, since the engine may give a branch of no weight no field
         unweighted = [replace(model, weights=None) for model in group]
         first = sum(map(len, list(alike.values())[: number - 1])) + 1
-        write_logic_tree(unweighted, folder / f"gmpe_logic_tree{suffix}.xml", first_number=first)
+        write_logic_tree(
+            {"*": unweighted}, folder / f"gmpe_logic_tree{suffix}.xml", first_number=first
+        )
         job = _JOB.format(
             description=description.replace("%", " per cent"),
             suffix=suffix,
@@ -92,28 +91,37 @@ def run_jobs(
     return results, calculations[0]
 
 
-def _site_model(sites: pd.DataFrame) -> pd.DataFrame:
+def require_nonzero(models: Sequence[Model], sites: pd.DataFrame, remedy: str) -> None:
+    """Stop at a site parameter that the engine would take for missing."""
+    for name in sorted({name for one in models for name in one.gsim.REQUIRES_SITES_PARAMETERS}):
+        is_measure = name not in ("lon", "lat") and site_param_dt.get(name) is np.float64
+        if is_measure and not sites[name].any():
+            raise InputError(f"a job refuses a {name} that is 0 at every site: {remedy}")
+
+
+def engine_site_model(sites: pd.DataFrame) -> pd.DataFrame:
     """With the user's IDs if the engine can take them, and the Vs30 that it insists on."""
     unusable = list(sites.columns.intersection(SITE_NAMES))
-    if "custom_site_id" in sites:
-        ids = sites["custom_site_id"]
-        if (
-            ids.is_unique
-            and ids.str.fullmatch(f"[A-Za-z0-9_][A-Za-z0-9_-]{{0,{LONGEST_ID - 1}}}").all()
-        ):
-            unusable.remove("custom_site_id")
-    return sites.drop(columns=unusable).assign(vs30=sites.get("vs30", DEFAULT_VS30))
+    if has_engine_ids(sites):
+        unusable.remove("custom_site_id")
+    vs30 = sites["vs30"].fillna(DEFAULT_VS30) if "vs30" in sites else DEFAULT_VS30
+    return sites.drop(columns=unusable).assign(vs30=vs30)
+
+
+def order_in_job(in_job: pd.DataFrame, sites: pd.DataFrame) -> np.ndarray:
+    """The position in ``sites`` of each of a job's sites."""
+    theirs, ours = (one[["lon", "lat"]].to_numpy() for one in (in_job, sites))
+    is_in_order = theirs.shape == ours.shape and np.abs(theirs - ours).max() < 1e-5
+    return np.arange(len(ours)) if is_in_order else KDTree(ours).query(theirs)[1]
 
 
 def _medians(
     calculation: Calculation, models: list[Model], imts: Sequence[str], sites: pd.DataFrame
 ) -> Results:
     """In the order of ``sites``, which the engine need not keep."""
-    fields, ours = calculation.fields, sites[["lon", "lat"]].to_numpy()
+    fields = calculation.fields
     count = fields["site"].max() + 1
-    theirs = fields[["lon", "lat"]].to_numpy()[:count]
-    is_in_order = theirs.shape == ours.shape and np.abs(theirs - ours).max() < 1e-5
-    rows = np.arange(count) if is_in_order else KDTree(ours).query(theirs)[1]
+    rows = order_in_job(fields.iloc[:count], sites)
     names = list(fields["imt"].iloc[::count].unique())
     by_model = fields["median"].to_numpy().reshape(len(models), len(names), count)
     results: Results = {}

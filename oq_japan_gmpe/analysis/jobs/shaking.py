@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.files.points import Places
 from oq_japan_gmpe.intensity import INTENSITY, intensity_class
 from oq_japan_gmpe.places import Box
 
@@ -28,6 +29,11 @@ class Field:
     outside_data: np.ndarray | None = None
     #: Where an intensity comes from: the model, or its PGV and a relation
     intensity_from: str = ""
+
+    @property
+    def is_intensity(self) -> bool:
+        """Whether its values are intensities, and not the probability of one."""
+        return self.imt == INTENSITY and self.unit != "probability"
 
 
 @dataclass(frozen=True)
@@ -53,10 +59,13 @@ class Shaking:
     scene: Scene
     #: What the fields hold, which names the column of their values
     value: str = "median"
+    #: The user's list of places, if there is one, and the site of each of its rows or -1
+    listed: tuple[Places, np.ndarray] | None = None
 
     @classmethod
     def from_table(cls, table: pd.DataFrame, scene: Scene, value: str = "median") -> "Shaking":
         """From a long table by ``site``, ``model`` and ``imt``."""
+        table = table.dropna(subset="site").drop_duplicates(["site", "model", "imt"])
         places = table.drop_duplicates("site").set_index("site")
         sites = places[["lon", "lat", *places.columns.intersection(SITE_NAMES)]]
         fields = []
@@ -72,10 +81,24 @@ class Shaking:
             fields.append(Field(*names, rows[value].to_numpy(), **optional, intensity_from=origin))
         return cls(sites, fields, scene)
 
-    def tables(self) -> Iterator[pd.DataFrame]:
-        """The long table, in parts that all have the same columns."""
-        has_intensity = any(one.imt == INTENSITY for one in self.fields)
+    def tables(self, as_typed: bool = True) -> Iterator[pd.DataFrame]:
+        """The long table, in parts that all have the same columns. A list keeps all its rows."""
+        if self.listed is None:
+            yield from self._tables_by_site()
+            return
+        places, numbers = self.listed
         for one in self.fields:
+            by_site = pd.concat(self._tables_by_site([one])).set_index("site", drop=False)
+            labels = by_site[["model", "imt", "unit", "component"]].iloc[0].to_dict()
+            rows = by_site.astype(dict.fromkeys(by_site.select_dtypes(int), "Int64")).reindex(
+                numbers
+            )
+            known = places.values[rows.columns.intersection(["lon", "lat"])].set_axis(rows.index)
+            yield places.before(rows.assign(**labels, **known), np.arange(len(numbers)), as_typed)
+
+    def _tables_by_site(self, fields: list[Field] | None = None) -> Iterator[pd.DataFrame]:
+        has_intensity = any(one.is_intensity for one in self.fields)
+        for one in fields or self.fields:
             for start in range(0, len(self.sites), ROWS_PER_TABLE):
                 rows = slice(start, start + ROWS_PER_TABLE)
                 sites, median = self.sites.iloc[rows], one.median[rows]
@@ -87,7 +110,7 @@ class Shaking:
                 if one.outside_data is not None:
                     columns["outside_data"] = one.outside_data[rows]
                 if has_intensity:
-                    classes = intensity_class(median) if one.imt == INTENSITY else ""
+                    classes = intensity_class(median) if one.is_intensity else ""
                     columns.update(jma_class=classes, intensity_from=one.intensity_from)
                 columns.update(
                     {name: sites[name] for name in ("vs30", *SITE_NAMES) if name in sites}

@@ -3,7 +3,7 @@
 import itertools
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -33,16 +33,7 @@ def read_logic_tree(path: str | os.PathLike[str], trt: str | None = None) -> lis
 
     ``trt`` names the tectonic region type, if the file has several.
     """
-    try:
-        sets = {
-            str(node.get("applyToTectonicRegionType") or "*"): node
-            for node in _descendants(nrml.read(os.fspath(path)), "logicTreeBranchSet")
-            if node["uncertaintyType"] == "gmpeModel"
-        }
-    except Exception as error:  # the parser and its validators each have their own
-        raise InputError(f"{path}: cannot be read as a logic tree: {error}") from error
-    if not sets:
-        raise InputError(f"{path}: has no branch set of type gmpeModel")
+    sets = _branch_sets(path)
     chosen = [name for name in sets if trt is None or name.lower() == trt.lower()]
     chosen = chosen or ["*"] * ("*" in sets)
     if len(chosen) != 1:
@@ -59,6 +50,25 @@ def read_logic_tree(path: str | os.PathLike[str], trt: str | None = None) -> lis
                 f"{path}: the weights{f' of {imt}' * bool(imt)} sum to {total:g}, not 1"
             )
     return models
+
+
+def branch_set_names(path: str | os.PathLike[str]) -> list[str]:
+    """The tectonic region types of a logic tree."""
+    return list(_branch_sets(path))
+
+
+def _branch_sets(path: str | os.PathLike[str]) -> dict[str, Any]:
+    try:
+        sets = {
+            str(node.get("applyToTectonicRegionType") or "*"): node
+            for node in _descendants(nrml.read(os.fspath(path)), "logicTreeBranchSet")
+            if node["uncertaintyType"] == "gmpeModel"
+        }
+    except Exception as error:  # the parser and its validators each have their own
+        raise InputError(f"{path}: cannot be read as a logic tree: {error}") from error
+    if not sets:
+        raise InputError(f"{path}: has no branch set of type gmpeModel")
+    return sets
 
 
 def _descendants(node: Any, tag: str) -> list[Any]:
@@ -85,36 +95,37 @@ def _branch(branch: Any, path: Path) -> Model:
 
 
 def write_logic_tree(
-    models: Sequence[Model],
+    sets: Mapping[str, Sequence[Model]],
     path: Path,
-    trt: str = "*",
     comments: Sequence[str] = (),
     first_number: int = 1,
 ) -> None:
     """
-    One branch per model, of equal weight if they have none. Their files are copied beside it,
-    numbered from ``first_number``.
+    A branch set for each tectonic region type, whose models are of equal weight if they have none.
+    Their files are copied beside it, numbered from ``first_number``.
     """
-    shares = _rounded([model.weight("") if model.weights else 1 for model in models])
-    lines = [
-        *(f"<!-- {comment.replace('--', '–')} -->" for comment in comments),
-        '<logicTree logicTreeID="models">',
-        '  <logicTreeBranchSet branchSetID="bs1" uncertaintyType="gmpeModel"',
-        f"                      applyToTectonicRegionType={quoteattr(trt)}>",
-    ]
-    for index, model in enumerate(models):
-        options = _with_copied_files(model.options, path.parent, f"model{index + first_number}")
-        text = escape(toml.dumps({type(model.gsim).__name__: options}))
+    lines = [f"<!-- {comment.replace('--', '–')} -->" for comment in comments]
+    lines.append('<logicTree logicTreeID="models">')
+    numbers = itertools.count()
+    for set_number, (trt, models) in enumerate(sets.items(), 1):
         lines += [
-            f'    <logicTreeBranch branchID="b{index + 1}">',
-            "      <uncertaintyModel>",
-            *(f"        {line}" for line in text.splitlines() if line),
-            "      </uncertaintyModel>",
-            f"      <uncertaintyWeight>{shares[index]:.6f}</uncertaintyWeight>",
-            "    </logicTreeBranch>",
+            f'  <logicTreeBranchSet branchSetID="bs{set_number}" uncertaintyType="gmpeModel"',
+            f"                      applyToTectonicRegionType={quoteattr(trt)}>",
         ]
-    lines += ["  </logicTreeBranchSet>", "</logicTree>"]
-    path.write_text(nrml_document(lines), encoding="utf-8")
+        shares = _rounded([model.weight("") if model.weights else 1 for model in models])
+        for model, share, index in zip(models, shares, numbers, strict=False):
+            options = _with_copied_files(model.options, path.parent, f"model{index + first_number}")
+            text = escape(toml.dumps({type(model.gsim).__name__: options}))
+            lines += [
+                f'    <logicTreeBranch branchID="b{index + 1}">',
+                "      <uncertaintyModel>",
+                *(f"        {line}" for line in text.splitlines() if line),
+                "      </uncertaintyModel>",
+                f"      <uncertaintyWeight>{share:.6f}</uncertaintyWeight>",
+                "    </logicTreeBranch>",
+            ]
+        lines.append("  </logicTreeBranchSet>")
+    path.write_text(nrml_document([*lines, "</logicTree>"]), encoding="utf-8")
 
 
 def _rounded(weights: Sequence[float]) -> np.ndarray:

@@ -7,11 +7,13 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from oq_japan_gmpe.cli import flags
+from oq_japan_gmpe.cli.commands import hazard
 from oq_japan_gmpe.cli.output import results_folder, save
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.progress import log
 
 DEMOS = (
+    "national_hazard",
     "tokyo_psha",
     "kobe_shakemap",
     "model_comparison",
@@ -21,7 +23,7 @@ DEMOS = (
 )
 
 SUMMARY = "copy out a demo and run it"
-EXAMPLES = ["tokyo_psha kobe_shakemap"]
+EXAMPLES = ["national_hazard kobe_shakemap"]
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -47,19 +49,31 @@ def run(args: Namespace) -> None:
         _run_demo(installed / name, Path(args.out, name), args.format)
 
 
+def _run_hazard(folder: Path, formats: list[str] | None) -> None:
+    parser = ArgumentParser()
+    hazard.add_flags(parser)
+    model, places, out = (str(folder / name) for name in ("made_up_model", "places.csv", "results"))
+    typed = Namespace(command="hazard", format=formats)
+    hazard.run(parser.parse_args([model, "--points", places, "--out", out], typed))
+
+
 def _run_demo(source: Path, folder: Path, formats: list[str] | None) -> None:
     from oq_japan_gmpe import analysis, figures
     from oq_japan_gmpe.analysis.jobs.running import run_job
 
     folder.mkdir(parents=True, exist_ok=True)
-    sources = [path for path in source.glob("*.*") if path.suffix != ".png"]
-    new = [path for path in sources if not (folder / path.name).exists()]
+    sources = [path for path in source.rglob("*.*") if path.suffix not in (".png", ".pyc")]
+    new = [path for path in sources if not (folder / path.relative_to(source)).exists()]
     if len(new) < len(sources):
         log.info("Keeping the files already in %s, with any edits", folder)
     for path in new:
-        shutil.copyfile(path, folder / path.name)
+        (folder / path.relative_to(source)).parent.mkdir(exist_ok=True)
+        shutil.copyfile(path, folder / path.relative_to(source))
     if any(path.name == "prepare.py" for path in new):
         subprocess.run([sys.executable, "prepare.py"], cwd=folder, check=True)
+    if (folder / "made_up_model").is_dir():
+        _run_hazard(folder, formats)
+        return
     with results_folder(folder, (), "demo") as staged:
         for job in sorted(folder.glob("job*.ini")):
             save(staged, {}, figures.draw_calculation(analysis.Calculation(run_job(job))), formats)

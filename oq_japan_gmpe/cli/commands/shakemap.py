@@ -18,9 +18,7 @@ EXAMPLES = [
 
 def add_flags(parser: ArgumentParser) -> None:
     flags.models_and_imts(parser)
-    parser.add_argument(
-        "--component", choices=flags.COMPONENTS, help="default: geometric_mean if the models differ"
-    )
+    flags.component(parser)
     parser.add_argument(
         "--direct", action="store_true", help="no engine job: faster, and also gives sigma"
     )
@@ -52,7 +50,8 @@ def add_flags(parser: ArgumentParser) -> None:
         metavar="CSV",
         help="instead of a grid: lon, lat and vs30; or J-SHIS's mesh as a tile, folder or zip",
     )
-    sites.add_argument("--vs30", type=float, help="of a grid, m/s (default 400)")
+    flags.points(sites)
+    sites.add_argument("--vs30", type=float, help="of a grid or a list, m/s (default 400)")
     sites.add_argument("--radius", type=float, help="km around the rupture (default 100)")
     flags.region(sites, "the frame of the maps, instead of --radius")
     sites.add_argument(
@@ -74,11 +73,20 @@ def run(args: Namespace) -> None:
     from oq_japan_gmpe.analysis.prediction.model import load_models
 
     formats = args.format or ("png", "csv", "geojson")
-    inputs = [args.rupture, args.site_model, args.logic_tree, args.faults, *(args.flatfile or ())]
+    inputs = [
+        args.rupture,
+        args.site_model,
+        args.points,
+        args.logic_tree,
+        args.faults,
+        *(args.flatfile or ()),
+    ]
     with results_folder(args.out, inputs, args.command) as folder:
         models = load_models(flags.models(args), **given(args, "intensity_relation"))
         earthquake, flatfile = _earthquake(args), _flatfile(args)
-        ground = Ground(**given(args, "site_model", "vs30", "radius", "spacing", "region"))
+        ground = Ground(
+            **given(args, "site_model", "vs30", "radius", "spacing", "region", "points")
+        )
         job = None if args.direct else folder / "job"
         shaking, _ = compute_shaking(
             models, args.imt, earthquake, ground, job, args.component, dict(args.set)
@@ -116,6 +124,8 @@ def _check(args: Namespace) -> None:
         raise InputError("--vs30 describes a grid; --set vs30=VALUE overrules a site model")
     if not args.flatfile and given(args, "event", "column", "unit", "file_component", "spectra"):
         raise InputError("the flags that read and select records go with --flatfile")
+    if args.points and given(args, "radius", "spacing", "region"):
+        raise InputError("--radius, --spacing and --region describe a grid, not a list of --points")
     if args.site_model and given(args, "radius", "spacing"):
         from oq_japan_gmpe.files.jshis.mesh import is_mesh
 

@@ -1,6 +1,8 @@
 """``oq-japan sites``."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
 
 from oq_japan_gmpe.cli import flags
 from oq_japan_gmpe.cli.flags import given
@@ -18,9 +20,7 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("mesh", help="a tile, a folder of tiles or the national zip")
     flags.region(parser, "default: all of the mesh")
     parser.add_argument("--spacing", type=float, metavar="KM", help="default: every cell")
-    parser.add_argument(
-        "--points", metavar="CSV", help="instead: lon, lat, and perhaps station or custom_site_id"
-    )
+    flags.points(parser)
     flags.extras(parser)
     parser.add_argument("--out", required=True, metavar="FILE", help="the CSV to write")
 
@@ -29,12 +29,40 @@ def run(args: Namespace) -> None:
     from oq_japan_gmpe.files.jshis.site_models import for_the_engine, site_model
     from oq_japan_gmpe.files.tables import write_table
 
-    sites = site_model(args.mesh, **given(args, "region", "spacing", "points"))
-    use = "for --stations"
-    if "station" not in sites:
-        sites, use = for_the_engine(sites), "for a job's site_model_file, or --site-model"
     for name in dict(args.set).keys() & {"lon", "lat", "vs30"}:
         raise InputError(f"{name} comes from the mesh, and cannot be set")
-    with staged_file(args.out, [args.mesh, args.points]) as path:
+    out, rows = Path(args.out), None
+    if args.points and not given(args, "region", "spacing"):
+        sites, rows = _sites_and_rows(args)
+    else:
+        sites = for_the_engine(site_model(args.mesh, **given(args, "region", "spacing", "points")))
+    listed = out.with_name(f"{out.stem}_places.csv")
+    with staged_file(out, [args.mesh, args.points]) as path:
         write_table(sites.assign(**dict(args.set)), path)
-    print(f"Wrote {len(sites):,} sites to {args.out}, {use}")
+        if rows is not None:
+            write_table(rows, path.with_name(listed.name))
+    use = "--stations" if "station" in sites else "a job's site_model_file, or --site-model"
+    print(f"Wrote {len(sites):,} sites to {out}, for {use}")
+    if rows is not None:
+        shared = (rows["vs30_used" if "vs30_used" in rows else "vs30"].notna()).sum() - len(sites)
+        print(
+            f"Wrote all {len(rows):,} rows to {listed}, with the site and the Vs30 of each. "
+            f"{shared:,} of them share the site of an earlier row"
+        )
+
+
+def _sites_and_rows(args: Namespace) -> tuple[Any, Any]:
+    """The site model, and the list with each row's site. A list of stations needs no such key."""
+    import numpy as np
+
+    from oq_japan_gmpe.files.jshis import site_models
+
+    places = site_models.places_on_mesh(args.points, args.mesh)
+    sites, numbers = site_models.sites_of(places)
+    if "station" in sites:
+        return sites.drop(columns="name", errors="ignore"), None
+    sites = site_models.for_the_engine(sites, needs_ids=True)
+    found = places.values[["vs30", "mesh_code"]]
+    ids = sites["custom_site_id"].reindex(numbers).to_numpy()
+    results = found.assign(site_id=ids)[["site_id", *found]]
+    return sites, places.before(results, np.arange(len(ids)), as_typed=True)

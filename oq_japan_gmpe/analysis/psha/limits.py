@@ -1,0 +1,119 @@
+"""Says once for each model how far the sources near the sites take it beyond its data."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.analysis.prediction.magnitude import Scale
+from oq_japan_gmpe.analysis.prediction.model import Model
+from oq_japan_gmpe.analysis.prediction.national_method import NATIONAL_METHOD
+from oq_japan_gmpe.analysis.prediction.ranges import data_spans, knows_range
+from oq_japan_gmpe.analysis.psha.branches import Candidate
+from oq_japan_gmpe.analysis.psha.nearness import Neighbourhood
+from oq_japan_gmpe.analysis.psha.sources import Background, Recurring, Shape, Source
+from oq_japan_gmpe.errors import ModelWarning
+from oq_japan_gmpe.files.flatfile import Account
+from oq_japan_gmpe.gsim.common.magnitude_scales import CONVERSIONS
+from oq_japan_gmpe.quantities import DURATIONS, declared_families
+
+_WORDS = {"mag": ("magnitude", ""), "rrup": ("distance", " km"), "hypo_depth": ("depth", " km")}
+#: Its equation has a distance that grows with magnitude
+_SATURATING = "AnnakaNozawa1988"
+
+
+def _middle_depth(shape: Shape) -> float:
+    if shape.depth is not None:
+        return shape.depth
+    _, _, top, _, width, _, dip = shape.parts.T
+    return float(np.mean(top + width * np.sin(np.radians(dip)) / 2))
+
+
+def _extremes(source: Source, near: Neighbourhood) -> Iterator[tuple[float, float, float]]:
+    """Mw, distance and depth, among which are the least and the most of each."""
+    if isinstance(source, Background):
+        intercept, slope = CONVERSIONS[source.group.mag_conversion]
+        cells, distance = source.cells, near.to_cells(source).min()
+        yield intercept + slope * cells["min_mag"].min(), distance, cells["depth"].min()
+        yield intercept + slope * source.max_mag, distance, cells["depth"].max()
+    elif isinstance(source, Recurring):
+        for shape, mags, _ in source.on_shapes:
+            yield from ((mag, near.to_shape(shape), _middle_depth(shape)) for mag in mags[[0, -1]])
+    else:
+        for shape, mag in source.ruptures:  # type: ignore[attr-defined]
+            yield mag, near.to_shape(shape), _middle_depth(shape)
+
+
+def report_limits(
+    candidates: Sequence[Candidate],
+    sources: Sequence[Source],
+    near: Neighbourhood,
+    account: Account,
+) -> None:
+    """The national method needs no such word: these sources are what it is for."""
+    served: dict[str, tuple[Model, set[str]]] = {}
+    for kind, models in (pair for one in candidates for pair in one.by_kind.items()):
+        for model in models:
+            if type(model.gsim).__name__ != NATIONAL_METHOD:
+                served.setdefault(model.label, (model, set()))[1].add(kind)
+    if not served:
+        return
+    rows = pd.DataFrame(
+        [(*one.group[1:3], *found) for one in sources for found in _extremes(one, near)],
+        columns=["kind", "conversion", *_WORDS],
+    ).query("rrup <= @near.reach")
+    for model, kinds in served.values():
+        own = rows[rows["kind"].isin(kinds)]
+        mags = own.groupby("conversion")["mag"].transform(
+            lambda mag, model=model: Scale("Mw", mag.name).input_of(model, mag)
+        )
+        for message in _limits(model, own.assign(mag=mags)):
+            account.state("limit", message)
+            warnings.warn(message, ModelWarning, stacklevel=3)
+
+
+def _limits(model: Model, inputs: pd.DataFrame) -> Iterator[str]:
+    beyond = []
+    for name, (low, high) in data_spans(model).items():
+        if name in inputs:
+            word, unit = _WORDS[name]
+            ends = {"down": inputs[name].min(), "up": inputs[name].max()}
+            passed = [f"{way} to {x:.3g}{unit}" for way, x in ends.items() if not low <= x <= high]
+            if passed:
+                beyond.append(f"{word} {' and '.join(passed)} (its data: {low:.3g} to {high:.3g})")
+    if beyond:
+        yield f"{model.label} is used beyond its data: {'; '.join(beyond)}.{_consequence(model)}"
+    elif not knows_range(model):
+        yield f"we do not know the range of {model.label}'s data, and these sources may pass it"
+    elif consequence := _consequence(model):
+        yield f"{model.label} is within its data here.{consequence}"
+    if model.hides_jma_input:
+        yield f"{model.label} gets Mw, although a model inside it takes JMA magnitude"
+    if model.own_conversion and (inputs["conversion"] == "none").any():
+        yield (
+            f"{model.label} converts every magnitude, although J-SHIS takes Mw = Mj between and "
+            "within plates. Without mag_conversion, each source gets its own rule"
+        )
+    if set(declared_families(model.gsim)) & set(DURATIONS):
+        yield (
+            f"{model.label}: a hazard curve of duration counts every earthquake, however weak, "
+            "so it is no design value"
+        )
+
+
+def _consequence(model: Model) -> str:
+    unsaturated = [
+        one
+        for one in model.relations
+        if type(one).__name__ != _SATURATING and not set(declared_families(one)) & set(DURATIONS)
+    ]
+    if not unsaturated or model.motion == "vh_ratio":
+        return ""
+    growth = "towards a fault"
+    if any(np.isinf(one.inputs.magnitude.cap) for one in unsaturated):
+        growth += " and, without max_mag, with magnitude"
+    return (
+        f" It does not saturate: it keeps growing {growth}, so its rare levels can be far too "
+        "high, such as several g beside a fault."
+    )

@@ -1,0 +1,203 @@
+"""The results of a hazard run, for each row of the user's list."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.analysis.jobs.shaking import Field, Scene, Shaking
+from oq_japan_gmpe.files.flatfile import Account
+from oq_japan_gmpe.files.points import Places
+from oq_japan_gmpe.intensity import CLASS_LIMITS, CLASS_NAMES, INTENSITY
+from oq_japan_gmpe.quantities import GAL_PER_G, SPECTRA, family_of, parse_quantity
+
+#: The classes of which the national maps give the probability, and the one that they headline
+MAPPED_CLASSES, HEADLINE_CLASS = ("5-", "5+", "6-", "6+"), "6-"
+
+
+class Curves(NamedTuple):
+    """One model's hazard of one IMT at every site."""
+
+    model: str
+    imt: str
+    unit: str
+    component: str
+    levels: np.ndarray
+    #: By site and level
+    poes: np.ndarray
+    #: By site and probability; NaN where the curve does not reach it
+    at_poes: np.ndarray
+
+    def in_gal(self) -> "Curves":
+        if self.unit != "g":
+            return self
+        levels, at_poes = self.levels * GAL_PER_G, self.at_poes * GAL_PER_G
+        return self._replace(unit="gal", levels=levels, at_poes=at_poes)
+
+    def of_class(self, name: str) -> np.ndarray | None:
+        """The probability of an intensity class or more, if its lower limit is among the levels."""
+        is_limit = np.isclose(self.levels, CLASS_LIMITS[CLASS_NAMES.index(name) - 1])
+        return self.poes[:, is_limit.argmax()] if self.imt == INTENSITY and is_limit.any() else None
+
+
+@dataclass(frozen=True, repr=False)
+class Hazard:
+    """
+    The result of :func:`hazard`. Each table begins with the columns of the list of places, and has
+    all its rows in their order. A place that could not be computed has empty values.
+    """
+
+    years: int
+    #: The probabilities of ``levels`` and ``spectra``
+    poes: Sequence[float]
+    #: Every source and every file: ``used``, or skipped for a ``reason``
+    sources: pd.DataFrame
+    #: What was assumed, taken and missing
+    account: Account
+    #: The caption of its figures, with the credit
+    scene: Scene
+    _places: Places
+    _sites: pd.DataFrame
+    #: The site of each row of the list, or -1
+    _site_numbers: np.ndarray
+    _curves: Sequence[Curves]
+    #: Whether positions are text, as the list has them
+    _as_typed: bool = False
+
+    @functools.cached_property
+    def curves(self) -> pd.DataFrame:
+        """The probability ``poe`` that each ``level`` is exceeded in ``years``."""
+        return self._table([(one, one.levels, one.poes) for one in self._curves], "level", "poe")
+
+    @functools.cached_property
+    def levels(self) -> pd.DataFrame:
+        """The ``level`` that is exceeded with each probability ``poe``."""
+        parts = [(one, np.array(self.poes), one.at_poes) for one in self._curves]
+        return self._table(parts, "poe", "level")
+
+    @functools.cached_property
+    def spectra(self) -> pd.DataFrame:
+        """The ``levels`` of SA and SV with their ``period``: the uniform hazard spectra."""
+        rows = self.levels[self.levels["imt"].map(family_of).isin(SPECTRA)]
+        periods = rows["imt"].map(lambda imt: parse_quantity(imt).parameter)
+        return rows.assign(period=periods).reset_index(drop=True)
+
+    @functools.cached_property
+    def sites(self) -> pd.DataFrame:
+        """The number of each place's ``site`` in the job, with its position and ground."""
+        shown = self._places.values.columns.intersection(["lon", "lat", "vs30", "mesh_code"])
+        numbers = pd.Series(self._site_numbers, dtype="Int64").mask(self._site_numbers < 0)
+        found = self._places.values[shown].assign(site=numbers.array)[["site", *shown]]
+        return self._places.before(found, np.arange(len(found)), self._as_typed)
+
+    def _table(
+        self, parts: list[tuple[Curves, np.ndarray, np.ndarray]], axis: str, value: str
+    ) -> pd.DataFrame:
+        steps = [len(along) for _, along, _ in parts]
+        count = len(self._site_numbers)
+        labels = pd.DataFrame([one[:4] for one, _, _ in parts], columns=Curves._fields[:4])
+        one_place = labels.loc[labels.index.repeat(steps)]
+        one_place = one_place.assign(**{axis: np.concatenate([along for _, along, _ in parts])})
+        by_site = np.hstack([values for _, _, values in parts])
+        by_row = np.where(
+            self._site_numbers[:, np.newaxis] < 0, np.nan, by_site[self._site_numbers]
+        )
+        results = one_place.iloc[np.tile(np.arange(sum(steps)), count)].assign(
+            **{value: by_row.ravel()}
+        )
+        results = results[["model", "imt", axis, value, "unit", "component"]]
+        return self._places.before(results, np.arange(count).repeat(sum(steps)), self._as_typed)
+
+    def __repr__(self) -> str:
+        return f"<Hazard at {len(self._site_numbers):,} places in {self.years} years>"
+
+
+def tables_of(hazard: Hazard) -> dict[str, pd.DataFrame]:
+    """By the name of its file, with the list's cells as typed."""
+    typed = replace(hazard, _as_typed=True)
+    tables = {
+        "hazard_curves": typed.curves,
+        "hazard_levels": typed.levels,
+        "uniform_hazard_spectra": typed.spectra,
+        "hazard_sites": typed.sites,
+        "sources": hazard.sources,
+        "account": hazard.account.table(),
+    }
+    return {name: table for name, table in tables.items() if len(table)}
+
+
+def site_names(hazard: Hazard) -> pd.Series:
+    """By site, what the first of its rows is called."""
+    names = hazard._places.names.set_axis(hazard._site_numbers)
+    return names[~names.index.duplicated()].drop(-1, errors="ignore")
+
+
+def by_site(hazard: Hazard, sites: Sequence[int]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The curves and the levels of some sites, in the layout of a calculation's."""
+    names = site_names(hazard)
+    where = hazard._sites.loc[sites, ["lon", "lat", "vs30"]].assign(site=sites, place=names[sites])
+    places = Places("", where, where, {})
+    chosen = replace(hazard, _places=places, _site_numbers=np.array(sites), _as_typed=True)
+    return chosen.curves, chosen.levels
+
+
+def maps_of(hazard: Hazard) -> dict[str, Shaking]:
+    """The levels at each probability, and the probability of each class, by the name of a file."""
+    years = f"in {hazard.years} yr"
+    levels = [
+        Field(f"{one.model}, {100 * poe:g}% {years}", *one[1:4], values)
+        for one in hazard._curves
+        for poe, values in zip(hazard.poes, one.at_poes.T, strict=True)
+    ]
+    classes = [
+        Field(f"{one.model}, {name} or more {years}", one.imt, "probability", one.component, found)
+        for one in hazard._curves
+        for name in MAPPED_CLASSES
+        if (found := one.of_class(name)) is not None
+    ]
+    kinds = {"hazard_map": (levels, "level"), "probability_map": (classes, "poe")}
+    listed = None if hazard._places.is_made else (hazard._places, hazard._site_numbers)
+    return {
+        name: Shaking(hazard._sites, fields, hazard.scene, value, listed)
+        for name, (fields, value) in kinds.items()
+        if fields
+    }
+
+
+def headline(hazard: Hazard) -> list[tuple[str, pd.DataFrame]]:
+    """Titles and small tables, with a row for each place and model."""
+    names, numbers = hazard._places.names.to_numpy(), hazard._site_numbers
+
+    def table(columns: list[tuple[Curves, str, np.ndarray]]) -> pd.DataFrame:
+        by_model: dict[str, dict[str, np.ndarray]] = {}
+        for one, heading, values in columns:
+            by_model.setdefault(one.model, {})[heading] = np.where(
+                numbers < 0, np.nan, values[numbers]
+            )
+        frames = [pd.DataFrame({"place": names, "model": x, **own}) for x, own in by_model.items()]
+        return pd.concat(frames).sort_index(kind="stable")
+
+    found = []
+    classes = [
+        (one, name, 100 * values)
+        for one in hazard._curves
+        for name in MAPPED_CLASSES
+        if (values := one.of_class(name)) is not None
+    ]
+    if classes:
+        title = f"Chance in {hazard.years} years of each JMA intensity or more, in per cent"
+        found.append((title, table(classes)))
+    for index, poe in enumerate(hazard.poes):
+        levels = [
+            (
+                one,
+                one.imt if one.imt == INTENSITY else f"{one.imt} [{one.unit}]",
+                one.at_poes[:, index],
+            )
+            for one in hazard._curves
+        ]
+        found.append((f"Level with a {100 * poe:g}% chance in {hazard.years} years", table(levels)))
+    return found

@@ -1,0 +1,185 @@
+"""The national model as the engine's sources, through the engine's writer."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from openquake.hazardlib import geo, mfd, source, sourcewriter
+from openquake.hazardlib.mfd.multi_mfd import MultiMFD
+from openquake.hazardlib.pmf import PMF
+from openquake.hazardlib.scalerel import PeerMSR, PointMSR
+from openquake.hazardlib.sourceconverter import SourceGroup
+from openquake.hazardlib.tom import PoissonTOM
+
+from oq_japan_gmpe.analysis.jobs.faults import assumed_rake, middle_of, rake_for, surface_of
+from oq_japan_gmpe.analysis.psha.sources import (
+    Background,
+    Characteristic,
+    Exclusive,
+    Recurring,
+    Rupture,
+    Source,
+)
+from oq_japan_gmpe.files.jshis.zones import FLATTEST_DIP, MAG_STEP
+from oq_japan_gmpe.files.nrml import nrml_document
+from oq_japan_gmpe.gsim.common.magnitude_scales import CONVERSIONS
+
+#: In km: no background earthquake is confined by it
+_DEEPEST = 1000.0
+#: A job replaces it with its own, and Poisson sources need none
+_ANY_TIME = PoissonTOM(1.0)
+_ANY_SPACING = 5.0
+
+
+def write_for_own_jobs(regions: Mapping[Source, str], years: int, folder: Path) -> None:
+    """The source model, with one logic tree for event-based jobs and one for all others."""
+    patterns = {one: name for one, name in regions.items() if isinstance(one, Exclusive)}
+    files = {
+        "source_model.xml": {one: name for one, name in regions.items() if one not in patterns},
+        "patterns.xml": patterns,
+        "patterns_event_based.xml": {
+            part: name for one, name in patterns.items() for part in _as_independent(one)
+        },
+    }
+    for name, sources in files.items():
+        if sources:
+            write_sources(sources, years, folder / name)
+    for suffix in ("", "_event_based"):
+        names = filter(files.get, ["source_model.xml", f"patterns{suffix}.xml"])
+        write_source_tree(folder / f"source_model_logic_tree{suffix}.xml", *names)
+
+
+def write_sources(regions: Mapping[Any, str], years: int, path: Path) -> None:
+    """Each source under its region type. The engine puts surfaces of points in an HDF5 file."""
+    independent, groups = defaultdict(list), []
+    for one, region in regions.items():
+        if isinstance(one, Exclusive):
+            groups.append(_exclusive(one, region))
+        else:
+            independent[region] += _independent(one, region)
+    groups += [SourceGroup(region, found, region) for region, found in independent.items()]
+    sourcewriter.write_source_model(str(path), groups, "J-SHIS", investigation_time=years)
+
+
+def write_source_tree(path: Path, *models: str) -> None:
+    """A logic tree whose only branch has these files."""
+    lines = [
+        '<logicTree logicTreeID="sources">',
+        '  <logicTreeBranchSet branchSetID="bs1" uncertaintyType="sourceModel">',
+        '    <logicTreeBranch branchID="jshis">',
+        f"      <uncertaintyModel>{' '.join(models)}</uncertaintyModel>",
+        "      <uncertaintyWeight>1</uncertaintyWeight>",
+        "    </logicTreeBranch>",
+        "  </logicTreeBranchSet>",
+        "</logicTree>",
+    ]
+    path.write_text(nrml_document(lines), encoding="utf-8")
+
+
+def _as_independent(one: Exclusive) -> Iterator[Characteristic]:
+    """
+    Each rupture with its own probability. An event-based job draws only one rupture of a pattern,
+    and so would lose half of each pair.
+    """
+    for number, rupture in enumerate(one.ruptures):
+        share = sum(x.weight for x in one.patterns if any(y is rupture for y in x.ruptures))
+        labels = f"{one.code}-{number}", one.name, one.file, one.group
+        yield Characteristic(*labels, share * one.probability, rupture)
+
+
+def _independent(one: Source, region: str) -> list[Any]:
+    if isinstance(one, Characteristic):
+        return [_at_most_once(one, one.code, region, [one.rupture], one.probability)]
+    if isinstance(one, Background):
+        found = list(_cells(one, region))
+    else:
+        assert isinstance(one, Recurring)
+        found = [
+            source.CharacteristicFaultSource(
+                one.code,
+                one.name,
+                region,
+                mfd.ArbitraryMFD(mags.tolist(), _rounded(rates)),
+                _ANY_TIME,
+                surface_of(*shape),
+                assumed_rake(*shape, one.group.kind),
+            )
+            for shape, mags, rates in one.on_shapes
+            if rates.any()
+        ]
+    if len(found) > 1:  # the engine takes the IDs that differ only after a colon for one source
+        for number, part in enumerate(found):
+            part.source_id = f"{one.code}:{number}"
+    return found
+
+
+def _at_most_once(
+    one: Source, code: str, region: str, ruptures: list[Rupture], probability: float
+) -> Any:
+    occurrences, data = PMF([(round(1 - probability, 12), 0), (probability, 1)]), []
+    for shape, mag in ruptures:
+        surface, rake = surface_of(*shape), assumed_rake(*shape, one.group.kind)
+        rupture = source.BaseRupture(mag, rake, region, middle_of(surface, shape.depth), surface)
+        data.append((rupture, occurrences))
+    return source.NonParametricSeismicSource(code, one.name, region, data)
+
+
+def _exclusive(one: Exclusive, region: str) -> Any:
+    patterns = []
+    for number, (weight, ruptures) in enumerate(one.patterns):
+        # The engine sorts the IDs as text in one place, and as numbers in another.
+        code = f"{one.code}:{number:0{len(str(len(one.patterns)))}}"
+        patterns.append(_at_most_once(one, code, region, ruptures, probability=1.0))
+        patterns[-1].mutex_weight = weight
+    return SourceGroup(region, patterns, one.name, "mutex", grp_probability=one.probability)
+
+
+def _rounded(rates: np.ndarray) -> list[float]:
+    return [float(f"{rate:.5g}") for rate in rates]
+
+
+def _cells(one: Background, region: str) -> Iterator[Any]:
+    """A circle of Utsu's radius has the area 10^(M − 4) km², which is the engine's PeerMSR."""
+    intercept, slope = CONVERSIONS[one.group.mag_conversion]
+    scaling = PointMSR() if one.group.has_points else PeerMSR()
+    alike = one.cells.groupby(["b", "min_mag", "depth", "strike", "dip"])
+    for (b, min_mag, depth, strike, dip), cells in alike:
+        count = max(round((one.max_mag - min_mag) / MAG_STEP), 1)
+        edges, step = np.linspace(min_mag, one.max_mag, count + 1, retstep=True)
+        shares = -np.diff(10 ** (-b * edges))
+        rates = [_rounded(rate * shares / shares.sum()) for rate in cells["rate"]]
+        lowest, width = round(intercept + slope * (min_mag + step / 2), 5), round(slope * step, 5)
+        plane = geo.NodalPlane(strike % 360, max(dip, FLATTEST_DIP), rake_for(dip, one.group.kind))
+        common = {
+            "source_id": one.code,
+            "name": one.name,
+            "tectonic_region_type": region,
+            "magnitude_scaling_relationship": scaling,
+            "rupture_aspect_ratio": 1.0,
+            "temporal_occurrence_model": _ANY_TIME,
+            "upper_seismogenic_depth": 0.0,
+            "lower_seismogenic_depth": _DEEPEST,
+            "nodal_plane_distribution": PMF([(1.0, plane)]),
+            "hypocenter_distribution": PMF([(1.0, depth)]),
+        }
+        yield _points(cells, rates, lowest, width, common)
+
+
+def _points(
+    cells: pd.DataFrame, rates: list[list[float]], lowest: float, width: float, common: Any
+) -> Any:
+    lon, lat = cells["lon"].to_numpy(), cells["lat"].to_numpy()
+    if len(cells) == 1:
+        return source.PointSource(
+            mfd=mfd.EvenlyDiscretizedMFD(lowest, width, rates[0]),
+            location=geo.Point(lon.item(), lat.item()),
+            rupture_mesh_spacing=_ANY_SPACING,
+            **common,
+        )
+    several = MultiMFD(
+        "incrementalMFD", len(cells), min_mag=[lowest], bin_width=[width], occurRates=rates
+    )
+    return source.MultiPointSource(mfd=several, mesh=geo.Mesh(lon, lat), **common)

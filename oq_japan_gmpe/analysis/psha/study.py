@@ -1,0 +1,336 @@
+"""Hazard at places in Japan, and the national source model for the user's own jobs."""
+
+import contextlib
+import tempfile
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.analysis.jobs.direct import silently
+from oq_japan_gmpe.analysis.jobs.ground import Ground, sites_for
+from oq_japan_gmpe.analysis.jobs.scenario_job import require_nonzero
+from oq_japan_gmpe.analysis.jobs.shaking import Scene
+from oq_japan_gmpe.analysis.prediction.evaluation import (
+    MissingIMT,
+    check_extras,
+    computed_imt,
+    evaluate,
+    intensity_origin,
+    normalise_imts,
+)
+from oq_japan_gmpe.analysis.prediction.geometry import Geometry, profile
+from oq_japan_gmpe.analysis.prediction.logic_tree import write_logic_tree
+from oq_japan_gmpe.analysis.prediction.model import Model
+from oq_japan_gmpe.analysis.prediction.national_method import follows_groups
+from oq_japan_gmpe.analysis.psha import levels as axes
+from oq_japan_gmpe.analysis.psha.branches import (
+    REGIONS,
+    Candidate,
+    Plan,
+    choose_candidates,
+    common_component,
+    plan_jobs,
+)
+from oq_japan_gmpe.analysis.psha.job import Jobs
+from oq_japan_gmpe.analysis.psha.limits import report_limits
+from oq_japan_gmpe.analysis.psha.national_model import NationalModel, SourceOptions
+from oq_japan_gmpe.analysis.psha.nearness import MERGED_SIDE, Neighbourhood
+from oq_japan_gmpe.analysis.psha.results import Curves, Hazard
+from oq_japan_gmpe.analysis.psha.source_files import write_for_own_jobs
+from oq_japan_gmpe.analysis.psha.sources import Characteristic, Exclusive
+from oq_japan_gmpe.checks import number
+from oq_japan_gmpe.engine.contexts import needs_of_engine
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files import jshis as national
+from oq_japan_gmpe.files.flatfile import Account
+from oq_japan_gmpe.files.points import Places, places_of, warn_of_rows
+from oq_japan_gmpe.files.staging import AnyPath
+from oq_japan_gmpe.intensity import INTENSITY
+from oq_japan_gmpe.places import JAPAN, checked_region, require_longitude_first
+from oq_japan_gmpe.progress import log
+
+#: Ours: sources count up to this many km from a site, and the scatter up to this many sigmas
+MAX_DISTANCE, TRUNCATION = 300.0, 3.0
+#: The distances that a surface of points cannot give
+_OF_A_PLANE = {"rx", "ry0", "width", "azimuth", "rcdpp"}
+#: Ours: without a spacing, a map has about this many steps along its longer side
+_MAP_STEPS = 30
+
+
+def hazard(
+    jshis: AnyPath,
+    models: Sequence[Any] | str = (),
+    imts: Sequence[str] | str = (),
+    job_folder: AnyPath | None = None,
+    *,
+    at: Sequence[float] | Sequence[Sequence[float]] | None = None,
+    points: AnyPath | None = None,
+    region: Sequence[float] | None = None,
+    spacing: float | None = None,
+    vs30: float | None = None,
+    site_model: AnyPath | None = None,
+    years: float = 30,
+    poes: Sequence[float] | None = None,
+    levels: Sequence[float] | None = None,
+    logic_tree: AnyPath | None = None,
+    component: str | None = None,
+    intensity_relation: str | None = None,
+    extras: Mapping[str, Any] | None = None,
+    gal: bool = False,
+    max_distance: float = MAX_DISTANCE,
+    truncation: float = TRUNCATION,
+    source_options: SourceOptions | None = None,
+) -> Hazard:
+    """
+    Hazard curves from J-SHIS's source model, which is the folder or zip ``jshis``.
+
+    The places are one or more ``at`` (lon, lat), a list of ``points``, or a ``region`` (west,
+    south, east, north) at a ``spacing`` in km. Their Vs30 is the list's own, that of J-SHIS's
+    mesh as the ``site_model``, or ``vs30``. ``extras`` sets other site parameters.
+
+    Each of the ``models`` gets its own curves for those ``imts`` that it offers, and a
+    ``logic_tree`` gets its mean. With neither, the national method gives intensity and PGV.
+    ``component`` and ``intensity_relation`` are as in :func:`shakemap`.
+
+    With ``gal``, accelerations are in gal, ``levels`` too. ``years`` is 30 or 50. The
+    engine's jobs stay in ``job_folder``, if one is given.
+    """
+    account = Account()
+    model = NationalModel(jshis, years, source_options or SourceOptions(), account)
+    wanted = axes.checked_poes(poes or axes.USUAL_POES[model.years])
+    truncation = number("the truncation", truncation, 1, 10)
+    ground = Ground(site_model, vs30, spacing=spacing, region=region, points=points)
+    candidates = choose_candidates(models, logic_tree, intensity_relation)
+    every = [one for candidate in candidates for one in candidate.models]
+    needed = {name for one in every for name in one.gsim.REQUIRES_SITES_PARAMETERS}
+    extras = check_extras(extras, every)
+    places = _in_japan(_places(ground, at, needed, extras))
+    sites, numbers = sites_for(places, needed)
+    require_nonzero(every, sites, "give another value")
+    near = _keep_near(model, sites, max_distance, account)
+    candidates = [one.serving({x.group.kind for x in model.sources}) for one in candidates]
+    _require_planes(candidates, model)
+    component = common_component(candidates, component)
+    names = normalise_imts(imts) if imts else _usual_imts(candidates)
+    plans = plan_jobs(candidates, names, component, lambda one, imt: _rehearse(one, imt, sites))
+    units = {(p.candidate.label, x): p.candidate.models[0].unit(x) for p in plans for x in p.imts}
+    own_levels = levels and axes.checked_levels(levels, set(units.values()), gal)
+
+    _state_method(plans, truncation, account)
+    for line in account.lines("taken"):
+        log.info("%s", line)
+    report_limits(candidates, model.sources, near, account)
+    curves: list[Curves] = []
+    with contextlib.ExitStack() as stack:
+        folder = job_folder or stack.enter_context(tempfile.TemporaryDirectory(prefix="oq-japan-"))
+        jobs = Jobs(Path(folder), model.sources, sites, model.years, wanted, near.reach, truncation)
+        for plan in plans:
+            label = plan.candidate.label
+            steps = {x: own_levels or axes.usual_levels(x, units[label, x]) for x in plan.imts}
+            curves += jobs.run(plan, steps)
+    labels = [one.label for one in candidates]
+    curves.sort(key=lambda one: (labels.index(one.model), names.index(one.imt)))
+    curves = [one.in_gal() if gal else one for one in curves]
+    _report_unreached(curves, wanted)
+    scene = _scene(model, ground, sites, extras)
+    results = places, sites, numbers, curves
+    return Hazard(model.years, wanted, model.inventory(), account, scene, *results)
+
+
+def write_source_model(
+    jshis: AnyPath,
+    folder: AnyPath,
+    model: Any = None,
+    *,
+    years: float = 30,
+    logic_tree: AnyPath | None = None,
+    component: str | None = None,
+    region: Sequence[float] | None = None,
+    max_distance: float = MAX_DISTANCE,
+    source_options: SourceOptions | None = None,
+) -> tuple[pd.DataFrame, Account]:
+    """
+    Write J-SHIS's source model for the engine, with a logic tree of ground-motion models that fits
+    it: the national method, one ``model``, or a ``logic_tree`` by the three usual region types.
+
+    It holds all Japan, or what lies within ``max_distance`` km of a ``region``. The result says
+    what became of each source and file, and what was assumed.
+    """
+    if model is not None and logic_tree is not None:
+        raise InputError("give one model or a logic tree, not both")
+    account = Account()
+    found = NationalModel(jshis, years, source_options or SourceOptions(), account)
+    if region:
+        grid = Ground(region=region, spacing=5.0).sites([], (), {})
+        _keep_near(found, grid, max_distance, account)
+    [candidate] = choose_candidates([] if model is None else [model], logic_tree)
+    candidate = candidate.serving({one.group.kind for one in found.sources})
+    if any(len(one.weights or ()) > 1 for one in candidate.models):
+        warnings.warn(f"{logic_tree}: its weights for single IMTs are not copied", stacklevel=2)
+    _require_planes([candidate], found)
+    plan = Plan(candidate.for_imt(""), (), common_component([candidate], component))
+    regions = plan.regions(found.sources)
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    write_for_own_jobs(regions, found.years, Path(folder))
+    write_logic_tree(plan.branch_sets(regions), Path(folder, "gmpe_logic_tree.xml"))
+    _state_geometry(account)
+    inventory = found.inventory()
+    inventory["region"] = inventory["source"].map({x.code: name for x, name in regions.items()})
+    return inventory, account
+
+
+def _places(ground: Ground, at: Any, needed: set[str], extras: Mapping[str, Any]) -> Places:
+    is_list = ground.site_model is not None and not ground.is_national
+    if is_list and at is None and ground.points is None and ground.region is None:
+        return replace(ground, site_model=None, points=ground.site_model).places(needed, extras)
+    if sum(one is not None for one in (at, ground.points, ground.region)) != 1:
+        raise InputError("say where with one of --at LON LAT, --points FILE and --region")
+    if ground.vs30 is not None and ground.site_model is not None:
+        raise InputError("give either --vs30 or --site-model")
+    if ground.spacing is not None and ground.region is None:
+        raise InputError("--spacing goes with --region")
+    if ground.points is not None:
+        return ground.places(needed, extras)
+    if at is not None:
+        typed = pd.DataFrame(np.reshape(at, (-1, 2)).astype(float), columns=["lon", "lat"])
+        for lon, lat in typed.to_numpy():
+            require_longitude_first(lon, lat)
+        return ground.places(needed, extras, places_of(typed.set_axis(typed.index + 1), "--at"))
+    ground = ground.with_steps(_MAP_STEPS)
+    grid = ground.sites([], needed, extras)
+    grid = grid if ground.site_model else grid.drop(columns="vs30")
+    log.info(f"The map has {len(grid):,} sites, about {ground.spacing:.2g} km apart")
+    return replace(ground, site_model=None).places(needed, extras, places_of(grid, "--region"))
+
+
+def _in_japan(places: Places) -> Places:
+    lon, lat = places.values["lon"], places.values["lat"]
+    is_abroad = lon.notna() & ~JAPAN.holds(lon, lat)
+    if (is_abroad | lon.isna()).all():
+        raise InputError(f"{places.path}: no place is in Japan, which is within {JAPAN}")
+    warn_of_rows(places.path, is_abroad, "are far from Japan, and so have no result")
+    return places.with_values(lon=lon.mask(is_abroad), lat=lat.mask(is_abroad))
+
+
+def _keep_near(
+    model: NationalModel, sites: pd.DataFrame, max_distance: float, account: Account
+) -> Neighbourhood:
+    near = Neighbourhood(sites, number("the maximum distance", max_distance, 50, 2000))
+    parts = {source: near.near_part(source) for source in model.sources}
+    far = f"it is more than {near.reach:g} km from every site"
+    model.leave_out({source: far for source, part in parts.items() if part is None})
+    model.sources = [part for part in parts.values() if part is not None]
+    if not model.sources:
+        raise InputError(f"no source is within {near.reach:g} km of any site")
+    account.state("assumed", f"earthquakes count up to {near.reach:g} km away (--max-distance)")
+    account.state(
+        "assumed",
+        f"background cells merge into squares whose side is at most {MERGED_SIDE:g} of their "
+        "distance from the sites",
+    )
+    return near
+
+
+def _require_planes(candidates: Sequence[Candidate], model: NationalModel) -> None:
+    for source in model.sources:
+        if (
+            isinstance(source, Characteristic | Exclusive)
+            and source.ruptures[0].shape.depth is not None
+        ):
+            for one in (
+                x for candidate in candidates for x in candidate.by_kind[source.group.kind]
+            ):
+                if needs := sorted(_OF_A_PLANE & needs_of_engine(one.gsim)):
+                    raise InputError(
+                        f"{one.label} needs {', '.join(needs)}, but J-SHIS gives {source.name} as "
+                        "points, with no plane. In a logic tree, give "
+                        f"{REGIONS[source.group.kind]} another model"
+                    )
+
+
+def _usual_imts(candidates: Sequence[Candidate]) -> list[str]:
+    if all(follows_groups(one) for candidate in candidates for one in candidate.models):
+        return [INTENSITY, "PGV"]
+    raise InputError('name the quantities with --imt, such as JMA, PGA or "SA(1.0)"')
+
+
+def _rehearse(model: Model, imt: str, sites: pd.DataFrame) -> str:
+    """Compute a few sites, so that a job that cannot work is never started."""
+    [rupture] = profile(Geometry().rupture(7.0), [model], [50.0], "rrup").to_dict("records")
+    few = sites.drop_duplicates("vs30").iloc[:3]
+    with silently():
+        try:
+            evaluate(model, imt, few.assign(**rupture))
+        except MissingIMT as error:
+            if not follows_groups(model):
+                raise
+            raise MissingIMT(
+                f"{error}. Name another with --model; oq-japan models lists ours"
+            ) from None
+    return computed_imt(model, imt)
+
+
+def _state_geometry(account: Account) -> None:
+    for detail in (
+        "a hypocentre is at the middle of its fault",
+        "steep crustal faults are strike-slip, and all other faults reverse",
+        "a background earthquake that J-SHIS gives as a circle is a square of the same area",
+    ):
+        account.state("assumed", detail)
+
+
+def _state_method(plans: Sequence[Plan], truncation: float, account: Account) -> None:
+    _state_geometry(account)
+    account.state("assumed", f"the scatter is cut at {truncation:g} sigmas (--truncation)")
+    for plan in plans:
+        for model in plan.candidate.models:
+            if INTENSITY in plan.imts and computed_imt(model, INTENSITY) != INTENSITY:
+                origin = intensity_origin(model, INTENSITY)
+                if follows_groups(model):
+                    origin = "PGV by Midorikawa et al. 1999 for subduction earthquakes, and by "
+                    origin += "Fujimoto and Midorikawa 2005 for shallow ones"
+                detail = f"the intensity of {model.label} is from {origin}, without its scatter"
+                account.state("assumed", detail)
+            if model.takes_jma:
+                detail = f"{model.label} gets JMA magnitude, by the rule of each source's group"
+                account.state("converted", detail)
+            if not {*model.gsim.REQUIRES_SITES_PARAMETERS} - {"lon", "lat"}:
+                account.state("taken", f"no site term for {model.label}: Vs30 has no effect on it")
+            for imt in plan.imts:
+                if model.converted(imt, plan.component)[1] != 1:
+                    change = f"from the {model.component} to the {plan.component} component"
+                    account.state("converted", f"{model.label} {change}, by Ansary's ratios")
+
+
+def _report_unreached(curves: Sequence[Curves], poes: Sequence[float]) -> None:
+    for one in curves:
+        ends = {"stays below": one.poes[:, :1] < poes, "stays above": one.poes[:, -1:] > poes}
+        for how, is_unreached in ends.items():
+            if len(one.levels) > 1 and is_unreached.any():
+                listed = " and ".join(f"{x:g}" for x in np.array(poes)[is_unreached.any(axis=0)])
+                warnings.warn(
+                    f"{one.model}, {one.imt}: at {is_unreached.any(axis=1).sum():,} sites the "
+                    "curve "
+                    f"{how} {listed} from {one.levels[0]:g} to {one.levels[-1]:g} {one.unit}, so "
+                    "that level is left empty; --levels sets the range",
+                    stacklevel=3,
+                )
+
+
+def _scene(
+    model: NationalModel, ground: Ground, sites: pd.DataFrame, extras: Mapping[str, Any]
+) -> Scene:
+    sources = "Made-up sources" if model.is_made_up else f"J-SHIS {model.edition[1:]} sources"
+    description = f"{sources}, {model.cases} case"
+    if sites["vs30"].notna().any():
+        description += f", {ground.describe(sites, extras)}"
+    credit = f"Source model{' and ground' if ground.is_national else ''}: {national.CREDIT}."
+    notes = ("The sources are made up: these are no real figures.",)
+    if not model.is_made_up:
+        notes = (f"{credit} Our calculation, not an official result.",)
+    return Scene(description, notes=notes, region=ground.region and checked_region(ground.region))

@@ -1,0 +1,106 @@
+"""``oq-japan hazard``."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from oq_japan_gmpe.cli import flags, source_flags
+from oq_japan_gmpe.cli.flags import given
+from oq_japan_gmpe.cli.output import results_folder, save, show
+
+SUMMARY = "compute hazard at places in Japan, from J-SHIS's national source model"
+EXAMPLES = [
+    "JSHIS --at 139.69 35.69 --vs30 250 --imt JMA --years 30 --out tokyo",
+    "JSHIS --points schools.csv --site-model MESH --years 50 --poes 0.1 0.02 \\\n      "
+    '--model "MolasYamazaki1996(max_mag=7.8)" --model ZhaoEtAl2006Asc --imt "SA(0.2)" "SA(1.0)"',
+]
+
+_SHOWN_PLACES = 10
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--model",
+        action="append",
+        help=f"{flags.MODEL_HELP}; each gets its own curves (default: JSHIS2017, J-SHIS's method)",
+    )
+    parser.add_argument(
+        "--logic-tree", metavar="XML", help="weighted models for the three usual region types"
+    )
+    flags.many(parser, "--imt", 'such as PGA or "SA(1.0)" (default for JSHIS2017: JMA and PGV)')
+    flags.component(parser)
+    flags.intensity_relation(parser)
+    flags.many(
+        parser,
+        "--poes",
+        "probabilities at which to give levels (default 0.06 0.012, or in 50 years 0.1 0.02)",
+        type=float,
+        metavar="P",
+    )
+    flags.many(parser, "--levels", "of the curves (default: 51 that span them)", type=float)
+    parser.add_argument(
+        "--truncation", type=float, metavar="SIGMAS", help="where the scatter is cut (default 3)"
+    )
+    flags.gal(parser)
+    flags.output(parser, "hazard", map_formats="png, and for a map also csv and geojson")
+
+    places: Any = parser.add_argument_group("the places")
+    places.add_argument(
+        "--at", type=float, nargs=2, action="append", metavar=("LON", "LAT"), help="may be repeated"
+    )
+    flags.points(places)
+    flags.region(places, "for a map")
+    places.add_argument(
+        "--spacing", type=float, metavar="KM", help="of a map (default: 30 steps across it)"
+    )
+    places.add_argument("--vs30", type=float, help="m/s, for places that have none of their own")
+    places.add_argument(
+        "--site-model", metavar="MESH", help="J-SHIS's 250 m mesh, as a tile, a folder or a zip"
+    )
+    flags.extras(places)
+    source_flags.add_all(parser)
+
+
+def run(args: Namespace) -> None:
+    from oq_japan_gmpe import analysis
+    from oq_japan_gmpe.analysis.jobs.exports import export
+    from oq_japan_gmpe.analysis.psha import results
+
+    formats = set(args.format or (["png", "csv", "geojson"] if args.region else ["png"]))
+    inputs = [args.jshis, args.points, args.site_model, args.logic_tree, args.weights]
+    where = given(args, "at", "points", "region", "spacing", "vs30", "site_model")
+    with results_folder(args.out, inputs, args.command) as folder:
+        hazard = analysis.hazard(
+            args.jshis,
+            args.model or (),
+            args.imt or (),
+            folder / "job",
+            extras=dict(args.set),
+            **where,
+            **given(args, "poes", "levels", "truncation", "intensity_relation", "gal"),
+            **source_flags.options(args),
+        )
+        for name, shaking in results.maps_of(hazard).items():
+            export(shaking, formats, folder, name)
+        drawn = {}
+        if formats & set(flags.PICTURE_FORMATS):
+            from oq_japan_gmpe import figures
+
+            drawn = figures.draw_hazard(hazard)
+        save(folder, results.tables_of(hazard), drawn, formats)
+        _show(hazard)
+
+
+def _show(hazard: Any) -> None:
+    from oq_japan_gmpe.analysis.psha.results import headline
+
+    print(f"{hazard.scene.description}. {' '.join(hazard.scene.notes)}")
+    for title, table in headline(hazard):
+        count = table.index.nunique()
+        if count > _SHOWN_PLACES:
+            title = f"{title}, over {count:,} places"
+            spread = table.drop(columns="place").groupby("model", sort=False).quantile([0, 0.5, 1])
+            table = spread.rename({0: "lowest", 0.5: "median", 1: "highest"}, level=1)
+            table = table.reset_index(names=["model", "place"])
+        print(f"\n{title}:")
+        show(table, digits=3)
+    source_flags.show_account(hazard.sources, hazard.account)

@@ -1,0 +1,61 @@
+"""The flags that say how to read J-SHIS's source model, and what is printed about it."""
+
+import textwrap
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from oq_japan_gmpe.cli.flags import given
+
+
+def add_all(parser: ArgumentParser) -> None:
+    parser.add_argument("jshis", metavar="JSHIS", help="J-SHIS's parameters, as a folder or a zip")
+    group = parser.add_argument_group("the source model")
+    group.add_argument("--years", type=float, help="the length of time: 30 (default) or 50")
+    group.add_argument(
+        "--case",
+        choices=("average", "maximum"),
+        help="of the faults' probabilities (default: the average, where the files have it)",
+    )
+    group.add_argument(
+        "--weights",
+        metavar="CSV",
+        help="the pattern and weight of each way to break Nankai or Sagami",
+    )
+    group.add_argument(
+        "--crustal-max-mag",
+        type=float,
+        metavar="MJ",
+        help="the largest crustal earthquake away from known faults (default 7.3)",
+    )
+    group.add_argument(
+        "--plate-max-mag",
+        type=float,
+        metavar="M",
+        help="the same in a plate zone that has no file of large earthquakes (default 7.5)",
+    )
+    group.add_argument(
+        "--max-distance", type=float, metavar="KM", help="from a site to a source (default 300)"
+    )
+
+
+def options(args: Namespace) -> dict[str, Any]:
+    """The keywords that ``hazard`` and ``write_source_model`` share."""
+    from oq_japan_gmpe.analysis import SourceOptions
+
+    assumed = SourceOptions(**given(args, "case", "weights", "crustal_max_mag", "plate_max_mag"))
+    return {
+        **given(args, "years", "max_distance", "logic_tree", "component"),
+        "source_options": assumed,
+    }
+
+
+def show_account(sources: Any, account: Any) -> None:
+    """The assumptions, and how many sources and files were used."""
+    print("\nAssumed:")
+    for detail in account.table().query("action == 'assumed'")["detail"]:
+        print(textwrap.fill(detail, 100, initial_indent="- ", subsequent_indent="  "))
+    named, files = sources.query("source != ''"), sources.groupby("file")["used"].any()
+    print(
+        f"\nUsed {named['used'].sum():,} of {len(named):,} sources, from {files.sum():,} of "
+        f"{len(files):,} files. sources.csv says why each of the others was skipped."
+    )

@@ -1,0 +1,73 @@
+"""Curves, spectra and maps of hazard from the national source model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from oq_japan_gmpe.analysis.psha import results
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.figures import style
+from oq_japan_gmpe.figures.curves import curves_figure, spectra_figures
+from oq_japan_gmpe.figures.hazard import DEFAULT_SITES, UNMAPPED_SITES
+from oq_japan_gmpe.figures.maps import Atlas
+from oq_japan_gmpe.intensity import INTENSITY
+
+
+@style.collected
+def draw_hazard(
+    hazard: results.Hazard, sites: Sequence[int] | None = None
+) -> Iterator[tuple[str, Figure]]:
+    """
+    The curves and spectra of the result of :func:`analysis.hazard`, and with ten sites or more its
+    maps. ``sites`` are numbers from its column ``site``; by default up to three are drawn.
+    """
+    count = len(results.site_names(hazard))
+    chosen = sites or np.unique(np.linspace(0, count - 1, DEFAULT_SITES).round().astype(int))
+    for site in set(chosen) - set(range(count)):
+        raise InputError(f"there is no site {site}: they run from 0 to {count - 1}")
+    curves, levels = map(_labelled, results.by_site(hazard, list(chosen)))
+    title, years = hazard.scene.description, f"in {hazard.years} yr"
+    drawn = dict(spectra_figures(levels, title, years))
+    if curves.groupby("imt")["level"].nunique().max() > 1:
+        drawn = {"hazard_curves": curves_figure(curves, title, years, hazard.poes), **drawn}
+    for name, figure in drawn.items():
+        for legend in figure.legends:
+            legend.set_title(" ".join(hazard.scene.notes), {"size": 7})
+        yield name, figure
+    if count > UNMAPPED_SITES:
+        yield from _maps(hazard)
+
+
+def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
+    """With each model's component in its name, and each place's Vs30."""
+    horizontal = rows[rows["imt"] != INTENSITY].groupby("model")["component"].unique()
+    words = horizontal.map(lambda held: f" ({', '.join(map(style.component_words, held))})")
+    ground = rows["vs30"].map(", Vs30 {:g}".format).where(rows["vs30"].notna(), "")
+    if rows["vs30"].nunique() == 1:  # the title has it
+        ground = ""
+    models = rows["model"] + rows["model"].map(words).fillna("")
+    return rows.assign(model=models, place=rows["place"] + ground)
+
+
+def _maps(hazard: results.Hazard) -> Iterator[tuple[str, Figure]]:
+    maps = results.maps_of(hazard)
+    atlas = Atlas(maps["hazard_map"])
+    for imt in dict.fromkeys(field.imt for field in maps["hazard_map"].fields):
+        fields = [one for one in maps["hazard_map"].fields if one.imt == imt]
+        for index, unit in enumerate(dict.fromkeys(one.unit for one in fields)):
+            alike = [one for one in fields if one.unit == unit and np.isfinite(one.median).any()]
+            name = style.file_part(f"hazard_map {imt} {unit if index else ''}")
+            if alike:
+                yield name, atlas.values(alike, style.with_unit(imt, unit))
+    if "probability_map" in maps:
+        chances = [
+            replace(one, component="")
+            for one in maps["probability_map"].fields
+            if f", {results.HEADLINE_CLASS} or more" in one.model
+        ]
+        label = f"Probability of JMA intensity 6-lower or more in {hazard.years} years"
+        if chances:
+            yield f"probability_map_{INTENSITY}", atlas.values(chances, label)

@@ -41,6 +41,8 @@ class Flatfile(Table):
     offered: set[str] = field(default_factory=set)
     #: The measure of distance by which rows are selected and drawn
     distance: str = "rrup"
+    #: By input: the value that ``--set`` gave it, and the rows that took that
+    as_set: dict[str, tuple[Any, pd.Index]] = field(default_factory=dict)
 
     def locate(self, row: int) -> str:
         file, line = divmod(row, LABELS_PER_FILE)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from oq_japan_gmpe.engine.members import is_ours, members, with_members
-from oq_japan_gmpe.engine.model_checks import check_model
+from oq_japan_gmpe.engine.model_checks import check_models
 from oq_japan_gmpe.engine.patching import mismatches
 from oq_japan_gmpe.quantities import UNITS, family_of
 
@@ -25,8 +25,7 @@ _SHALLOWEST = 1e-6
 def init_maker(original: Callable[..., Any], maker: Any, *args: Any, **kwargs: Any) -> None:
     """Wraps ``ContextMaker.__init__``."""
     original(maker, *args, **kwargs)
-    for model in maker.gsims:
-        check_model(model, [imt for imt in maker.imts if family_of(imt) in UNITS])
+    check_models(list(maker.gsims), [imt for imt in maker.imts if family_of(imt) in UNITS])
     ours = [one for model in maker.gsims for one in with_members(model) if is_ours(one)]
     if any(map(_wants_closest, ours)) and PURPOSE not in mismatches:
         _add(maker, CLOSEST_DEPTH)

@@ -10,10 +10,12 @@ import functools
 from oq_japan_gmpe.engine import (
     conditioning,
     contexts,
+    geometric_mean,
     job_checks,
     job_log,
     model_files,
     new_imts,
+    spatial_correlation,
     wrappers,
 )
 from oq_japan_gmpe.engine.import_watch import after_import
@@ -54,6 +56,13 @@ _WRAPPERS: dict[str, list[tuple]] = {
         ("hazardlib.valid", "modified_gsim", model_files.modify_model, "gmpe"),
         ("hazardlib.gsim_lt", "GsimLogicTree.__toh5__", model_files.store_logic_tree, "self"),
         ("commonlib.readinput", "get_input_files", model_files.list_job_files, "oqparam"),
+        ("commonlib.readinput", "get_checksum32", model_files.checksum, "oqparam"),
+    ],
+    geometric_mean.PURPOSE: [
+        (_CONTEXTS, "ContextMaker.set_imts_conv", geometric_mean.set_factors, "self"),
+    ],
+    spatial_correlation.PURPOSE: [
+        ("hazardlib.calc.gmf", "GmfComputer.__init__", spatial_correlation.init_computer, "self"),
     ],
     contexts.PURPOSE: [
         (_CONTEXTS, "ContextMaker.get_rparams", contexts.rupture_parameters, "self", "rup"),

@@ -2,15 +2,27 @@
 
 import copy
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from typing import Any
 
-from oq_japan_gmpe.engine import conditioning, job_log, model_files, morikawa
-from oq_japan_gmpe.engine.members import holds_ours, members, with_members
-from oq_japan_gmpe.engine.model_checks import check_model, require_known
+from oq_japan_gmpe.components import component_factor
+from oq_japan_gmpe.engine import (
+    conditioning,
+    geometric_mean,
+    job_log,
+    model_files,
+    morikawa,
+    spatial_correlation,
+)
+from oq_japan_gmpe.engine.declared_components import declared_component, motion_of, sources_of
+from oq_japan_gmpe.engine.members import holds_ours, with_members
+from oq_japan_gmpe.engine.model_checks import check_models, refuse_together, require_known
 from oq_japan_gmpe.engine.new_imts import is_new
 from oq_japan_gmpe.engine.patching import unavailable
 from oq_japan_gmpe.errors import InputError, warn_once
 from oq_japan_gmpe.quantities import DURATIONS, UNITS, family_of
+
+_MOTIONS = {"horizontal": "horizontal", "vertical": "vertical", "vh_ratio": "V/H"}
 
 
 def check_gsims(original: Callable[..., Any], job: Any, gsims: Any) -> Any:
@@ -46,12 +58,14 @@ def check_job(job: Any, gsims: Sequence[Any]) -> None:
 
     # A risk job may also list secondary perils, which no ground-motion model is asked for.
     imts = [from_string(imt) for imt in job.imtls if family_of(imt) in UNITS]
-    for model in gsims:
-        check_model(model, imts)
+    check_models(gsims, imts)
     if any(map(is_new, imts)):
         _check_features(job, imts)
     if holds_ours(*gsims):
         _check_combinations(job, gsims)
+        _check_motions(gsims, imts)
+        if job.horiz_comp_to_geom_mean:
+            _check_conversions([model for model in gsims if holds_ours(model)], imts)
 
 
 def _samples_fields(job: Any) -> bool:
@@ -106,8 +120,6 @@ def _check_combinations(job: Any, gsims: Sequence[Any]) -> None:
     for model in held:
         if holds_ours(model) and _samples_fields(job) and _has_scatter(job):
             _check_total_sigma(model, mode)
-        if holds_ours(model) and job.horiz_comp_to_geom_mean:
-            _check_conversion(model, is_outermost=any(model is one for one in gsims))
         if getattr(model, "depth", None) == "closest" and job.minimum_distance:
             warn_once(
                 f'{type(model).__name__}: minimum_distance also clips rx, so depth="closest" is '
@@ -117,6 +129,9 @@ def _check_combinations(job: Any, gsims: Sequence[Any]) -> None:
         warn_once(morikawa.STOCK_WARNING)
     if any(one._toml.count("_file") for one in gsims) and (why := unavailable(model_files.PURPOSE)):
         raise InputError(f"a model of this job names a file, but {why}")
+    is_jb2009 = getattr(job, "ground_motion_correlation_model", None) == "JB2009"
+    if is_jb2009 and (why := unavailable(spatial_correlation.PURPOSE)):
+        warn_once(f"neighbouring sites may trade their sigmas, for {why}")
     if "station_data" in job.inputs:
         conditioning.check_targets(job.imtls)
 
@@ -134,20 +149,44 @@ def _check_total_sigma(model: Any, mode: str) -> None:
         )
 
 
-def _check_conversion(model: Any, is_outermost: bool) -> None:
-    """The engine converts what a branch declares, and a wrapper of several declares nothing."""
+def _mixed_motions(models: Sequence[Any], imt: Any) -> str:
+    """The kinds of motion that the models give, with their names, if there are several."""
+    names: dict[str, dict[str, None]] = {}
+    for one in (source for model in models for source in sources_of(model, imt)):
+        names.setdefault(motion_of(declared_component(one)), {})[type(one).__name__] = None
+    kinds = [f"{word} ({', '.join(names[key])})" for key, word in _MOTIONS.items() if key in names]
+    return f"{' and '.join(kinds)} models" if len(kinds) > 1 else ""
 
-    def component(one: Any) -> str:
-        return getattr(one.DEFINED_FOR_INTENSITY_MEASURE_COMPONENT, "name", "")
 
-    remedy = 'give it component = "geometric_mean", or put it in AnsaryEtAl1995'
-    if type(model).__name__ in ("MultiGMPE", "AvgGMPE", "AvgPoeGMPE"):
-        for member in members(model):
-            if component(member) == "GREATER_OF_TWO_HORIZONTAL":
+def _check_motions(gsims: Sequence[Any], imts: Sequence[Any]) -> None:
+    """Branches still have results of their own, but the members of an average have none."""
+    for imt in imts:
+        for model in filter(holds_ours, gsims):
+            if mixed := _mixed_motions([model], imt):
                 raise InputError(
-                    f"horiz_comp_to_geom_mean does not reach {type(member).__name__} inside "
-                    f"{type(model).__name__}: {remedy}"
+                    f"{type(model).__name__} combines {mixed}, which predict different "
+                    "quantities: give each kind a job of its own"
                 )
-            _check_conversion(member, is_outermost=True)
-    elif is_outermost and component(model) in ("PEAK_SRSS_HORIZONTAL", "HORIZONTAL"):
-        warn_once(f"horiz_comp_to_geom_mean leaves {type(model).__name__} as it is: {remedy}")
+        if mixed := _mixed_motions(gsims, imt):
+            warn_once(
+                f"the logic tree mixes {mixed}, which predict different quantities. Any mean, "
+                "quantile or sum over them has no meaning: give each kind a job of its own"
+            )
+
+
+def _check_conversions(models: Sequence[Any], imts: Sequence[Any]) -> None:
+    def check(model: Any, imt: Any) -> None:
+        if not (component := geometric_mean.component_to_convert(model, imt)):
+            return
+        if why := unavailable(geometric_mean.PURPOSE):
+            raise InputError(f"{why}: {geometric_mean.REMEDY}")
+        try:
+            component_factor(imt, component, geometric_mean.TARGET)
+        except InputError as error:
+            raise InputError(f"horiz_comp_to_geom_mean cannot be used, for {error}") from None
+        warn_once(
+            f"horiz_comp_to_geom_mean converts the {component} component of "
+            f"{type(model).__name__} by the mean ratios of Ansary et al. (1995)"
+        )
+
+    refuse_together(product(models, imts), check)

@@ -68,7 +68,7 @@ KNOWN_USES = (
         "parameter",
         "Conversion to the geometric mean",
         "horiz_comp_to_geom_mean",
-        note="SV is converted like SA, and the others need no conversion",
+        note="By Ansary's ratios, SV like SA. The others need no conversion.",
     ),
     Use(
         "parameter",

@@ -1,7 +1,8 @@
 """Refuses a model, or a wrapper, that would not be right for an IMT."""
 
 import inspect
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import product
 from typing import Any
 
 from oq_japan_gmpe.engine.known_uses import families_known_with
@@ -44,6 +45,33 @@ def check_model(model: Any, imts: Sequence[Any]) -> None:
     if is_ours(model) or (families_known_with("wrapper", name) and not is_conditional):
         for member in held:
             check_model(member, imts)
+
+
+def refuse_together(pairs: Iterable[tuple[Any, Any]], check: Callable[[Any, Any], object]) -> None:
+    """Check each model with each IMT, and name all that fail in one error."""
+    refused: dict[str, list[str]] = {}
+    kind = InputError
+    for model, imt in pairs:
+        try:
+            check(model, imt)
+        except InputError as error:
+            kind = type(error)
+            # Refusals that differ only in the IMT become one sentence.
+            before, named, after = str(error).partition(str(imt))
+            names = refused.setdefault(f"{before}\0{after}" if named else before, [])
+            names += [] if str(imt) in names else [str(imt)]
+    if refused:
+        raise kind("; ".join(text.replace("\0", ", ".join(imts)) for text, imts in refused.items()))
+
+
+def check_models(models: Sequence[Any], imts: Sequence[Any]) -> None:
+    """As :func:`check_model`, with all the causes in one error."""
+    try:
+        for model in models:
+            check_model(model, imts)
+    except InputError:
+        refuse_together(product(models, imts), lambda model, imt: check_model(model, [imt]))
+        raise
 
 
 def _check_wrapper(model: Any, imts: Sequence[Any]) -> None:

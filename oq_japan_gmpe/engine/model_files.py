@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path, PurePath
 from typing import Any
 
+from oq_japan_gmpe import __version__
 from oq_japan_gmpe.engine.members import our_options
 from oq_japan_gmpe.errors import warn_once
 
@@ -152,18 +153,42 @@ def store_logic_tree(original: Callable[..., Any], tree: Any) -> Any:
 
 def list_job_files(original: Callable[..., Any], job: Any, *args: Any, **kwargs: Any) -> Any:
     """Wraps ``get_input_files``, from which the engine zips a job and tells if it has changed."""
+    files = original(job, *args, **kwargs)
+    folder, named = _named_files(job)
+    paths = [os.path.abspath(os.path.join(folder, one)) for one in named if not os.path.isabs(one)]
+    ours = set(filter(os.path.isfile, paths))
+    return sorted({*files, *ours}) if ours else files
+
+
+def checksum(original: Callable[..., Any], job: Any, *args: Any, **kwargs: Any) -> Any:
+    """
+    Wraps ``get_checksum32``, by which ``cache = true`` finds an earlier calculation. It must also
+    change with a file that is never packed, and with our release, which may correct a model.
+    """
+    value = original(job, *args, **kwargs)
+    if not hasattr(job, "_holds_our_models"):
+        return value
+    value = zlib.adler32(__version__.encode(), value)
+    folder, named = _named_files(job)
+    for one in named:
+        for path in filter(Path.is_file, (Path(folder, one), Path(one))):
+            value = zlib.adler32(hashlib.sha256(path.read_bytes()).digest(), value)
+            break  # the working folder's counts only if there is none beside the logic tree
+    if store := (args[0] if args else kwargs.get("h5")):
+        store.attrs["checksum32"] = value
+    return value
+
+
+def _named_files(job: Any) -> tuple[str, list[str]]:
+    """The folder that a job's model files are relative to, and their paths as written."""
     from openquake.hazardlib import nrml
 
-    files = original(job, *args, **kwargs)
     if tree := job.inputs.get("gsim_logic_tree"):
         tree = os.path.join(job.base_path, tree)
         folder, models = os.path.dirname(tree), _model_nodes(nrml.read(tree))
     else:
         folder, models = job.base_path, iter([job.gsim or "FromFile"])
-    named = [holder[key] for model in models for holder, key in file_options(_described(model))]
-    paths = [os.path.abspath(os.path.join(folder, one)) for one in named if not os.path.isabs(one)]
-    ours = set(filter(os.path.isfile, paths))
-    return sorted({*files, *ours}) if ours else files
+    return folder, [holder[key] for one in models for holder, key in file_options(_described(one))]
 
 
 def _model_nodes(node: Any) -> Iterator[Any]:

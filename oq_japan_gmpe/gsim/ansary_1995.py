@@ -9,9 +9,9 @@ from openquake.hazardlib import const
 
 from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.components import COMPONENTS, component_factor
+from oq_japan_gmpe.engine.declared_components import declared_component, engine_component
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE, Adjustment, Adjustments, hold
-from oq_japan_gmpe.gsim.common.declared_components import declared_component, engine_component
 from oq_japan_gmpe.gsim.common.relation import declare_component
 from oq_japan_gmpe.quantities import SPECTRA, family_of
 

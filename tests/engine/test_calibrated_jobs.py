@@ -125,7 +125,7 @@ def test_a_shake_map_from_the_logic_tree(tmp_path):
 @pytest.mark.parametrize("component", ["larger", "average", "geometric_mean"])
 def test_ansary_converts_one_of_the_engines_models_once(component):
     model = AnsaryEtAl1995(gmpe="Kanno2006Shallow", component=component)
-    imts, job = ["PGV", "SA(0.4)"], {"horiz_comp_to_geom_mean": component != "larger"}
+    imts, job = ["PGV", "SA(0.4)"], {"horiz_comp_to_geom_mean": component == "geometric_mean"}
     shift = (
         evaluate(model, imts, job)[..., 0] - evaluate(valid.gsim("Kanno2006Shallow"), imts)[..., 0]
     )

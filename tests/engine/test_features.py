@@ -90,7 +90,7 @@ def test_the_job_converts_the_larger_component_but_not_a_geometric_mean(tmp_path
     by_engine, by_option = Calculation(run(tmp_path)).fields["median"]
     median, _ = expected(relations.molas_yamazaki, "SA(1.0)", 7, component="geometric_mean")
     assert by_option == pytest.approx(median, rel=0.005)
-    assert by_engine == pytest.approx(median, rel=0.03)  # the engine's factor is not Ansary's
+    assert by_engine == pytest.approx(median, rel=0.005)
 
 
 @pytest.mark.every_engine

@@ -19,7 +19,7 @@ from openquake.hazardlib.gsim.mgmpe import modifiable_gmpe
 
 from oq_japan_gmpe import InputError
 from oq_japan_gmpe.engine import known_uses, members
-from tests import jobs
+from tests import jobs, relations
 from tests.helpers import ROOT
 
 #: A model, an option that makes its second branch differ, and two of its IMTs in sorted order
@@ -371,7 +371,9 @@ def test_conversion_to_the_geometric_mean(tmp_path, kind):
         for flag in ("false", "true")
     )
     of_sa = [
-        IMC.GREATER_OF_TWO_HORIZONTAL.apply_conversion(engine_imts.SA(t))[0] for t in (0.3, 2.0)
+        relations.over_resultant("SA", t, "larger")
+        / relations.over_resultant("SA", t, "geometric_mean")
+        for t in (0.3, 2.0)
     ]
     np.testing.assert_allclose(
         own / converted, [of_sa if kind == "SV" else [1, 1]] * len(own), rtol=1e-5

@@ -119,12 +119,13 @@ def test_a_change_to_the_total_sigma_reaches_the_fields_or_is_refused(tmp_path):
     assert list(np.log10(fields).std()) == pytest.approx([2 * 0.255, 2 * 0.256], rel=0.05)
 
 
-def test_a_conversion_that_would_not_happen_is_refused_or_said(tmp_path):
-    jobs.write_job(tmp_path, "scenario", [MIXED], ["SV(1.0)"], horiz_comp_to_geom_mean="true")
-    with pytest.raises(InputError, match="does not reach MolasYamazaki1996 inside MultiGMPE"):
+def test_a_conversion_is_refused_or_said(tmp_path):
+    average = "[AvgGMPE]\na.MolasYamazaki1996.weight = 0.5\nb.KawashimaEtAl1984.weight = 0.5"
+    jobs.write_job(tmp_path, "scenario", [average], ["SA(1.0)"], horiz_comp_to_geom_mean="true")
+    with pytest.raises(InputError, match="cannot convert the SA.1.0. of the models inside AvgGMPE"):
         jobs.calculate(tmp_path)
     jobs.write_job(
         tmp_path, "scenario", "KawashimaEtAl1984", ["PGA"], horiz_comp_to_geom_mean="true"
     )
     jobs.calculate(tmp_path).close()
-    assert "horiz_comp_to_geom_mean leaves KawashimaEtAl1984 as it is" in jobs.last_log()
+    assert "converts the resultant component of KawashimaEtAl1984" in jobs.last_log()

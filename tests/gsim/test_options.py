@@ -122,13 +122,14 @@ def test_a_geometric_mean_is_not_converted_twice(model):
         np.testing.assert_array_equal(found, evaluate(converted, ["SA(1.0)"]))
 
 
-def test_the_engine_converts_sv_like_sa_and_leaves_durations_alone():
+def test_a_job_converts_sv_like_sa_and_leaves_durations_alone():
     def shift(name, imts):
         converted = evaluate(valid.gsim(name), imts, job={"horiz_comp_to_geom_mean": True})
         return converted - evaluate(valid.gsim(name), imts)
 
+    of_table_v = np.sqrt(0.928 * (2 * 0.810 - 0.928)) / 0.928
     acceleration, velocity = shift("MolasYamazaki1996", ["SA(1.0)", "SV(1.0)"])[0, :, 0]
-    assert acceleration == pytest.approx(velocity) == pytest.approx(-np.log(1.17), abs=0.01)
+    assert acceleration == pytest.approx(velocity) == pytest.approx(np.log(of_table_v))
     np.testing.assert_allclose(shift("KawashimaEtAl1985Duration", ["TA(0.5)"]), 0, atol=1e-12)
     np.testing.assert_allclose(shift("ShinoKatayama1988", ["LPGV"]), 0, atol=1e-12)
 

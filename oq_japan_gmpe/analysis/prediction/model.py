@@ -12,16 +12,16 @@ from openquake.hazardlib.gsim.base import gsim_aliases, registry
 
 from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.components import COMPONENTS, component_factor
+from oq_japan_gmpe.engine.declared_components import (
+    declared_component,
+    engine_component,
+    mixes_components,
+)
 from oq_japan_gmpe.engine.members import with_members
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.gsim import plugin_models
 from oq_japan_gmpe.gsim.calibrated import CalibratedGMPE
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE
-from oq_japan_gmpe.gsim.common.declared_components import (
-    declared_component,
-    engine_component,
-    mixes_components,
-)
 from oq_japan_gmpe.gsim.common.relation import Relation
 from oq_japan_gmpe.intensity import ALL_COMPONENTS, DEFAULT_RELATION, INTENSITY, PGV_RELATIONS
 from oq_japan_gmpe.quantities import RECORD_UNITS, family_of

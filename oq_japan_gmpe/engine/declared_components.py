@@ -3,6 +3,7 @@
 from typing import Any
 
 from oq_japan_gmpe.engine.members import holds_ours, is_ours, members, with_members
+from oq_japan_gmpe.engine.wrappers import model_for
 
 _COMPONENTS = {
     "PEAK_SRSS_HORIZONTAL": "resultant",
@@ -44,3 +45,18 @@ def mixes_components(gsim: Any) -> bool:
         if len({central.get(one, one) for one in held}) > 1:
             return True
     return False
+
+
+def motion_of(component: str | None) -> str:
+    """``horizontal``, ``vertical`` or ``vh_ratio``."""
+    if component and component.startswith("vertical"):
+        return "vh_ratio" if "/" in component else "vertical"
+    return "horizontal"
+
+
+def sources_of(gsim: Any, imt: Any) -> list[Any]:
+    """The models whose own component is in what a model gives for an IMT."""
+    held = [] if hasattr(gsim, "source_component") else members(gsim)
+    if type(gsim).__name__ == "MultiGMPE" and holds_ours(gsim):
+        held = [model_for(gsim, imt)]
+    return [source for one in held for source in sources_of(one, imt)] or [gsim]

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from oq_japan_gmpe.analysis.calibration.estimation import KNOTS
 from oq_japan_gmpe.analysis.calibration.fitting import Calibration
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.figures.coast import draw_coast
+from oq_japan_gmpe.files.flatfile.columns import DISTANCES
 
 _LABELS = {"mag": "Magnitude", "hypo_depth": "Depth [km]", "vs30": "Vs30 [m/s]"}
 _SCORES = {
@@ -17,6 +19,7 @@ _SCORES = {
     "spread": "Spread of normalised residuals",
 }
 _BINS = 10
+_DISTANCE_TICKS = (0, 10, 20, 50, 100, 200, 500, 1000)
 _BEFORE, _AFTER = "#999999", "#0072B2"
 
 
@@ -62,7 +65,7 @@ def _map(sites: pd.DataFrame, imt: str) -> Figure:
 
 
 def _trends(trends: pd.DataFrame, records: pd.DataFrame, imt: str, bias: float) -> Figure:
-    """Each trend, with the residuals from which all other terms have been taken."""
+    """Each trend, with the residuals from which the other trends and the site terms are taken."""
     names = list(
         records.columns.drop(["imt", "event", "station", "total", "remaining", "event_term"])
     )
@@ -72,15 +75,24 @@ def _trends(trends: pd.DataFrame, records: pd.DataFrame, imt: str, bias: float) 
     by_record = records.assign(remaining=records["remaining"] - records["event_term"])
     for name, axes in zip(names, panels, strict=True):
         rows = by_event if name in ("mag", "hypo_depth") else by_record
+        if name in DISTANCES:  # as it is fitted: each earthquake counts once at each distance
+            stretch = np.searchsorted(KNOTS, records[name], "right")
+            rows = records.groupby(["event", stretch])[[name, "remaining"]].mean()
         curve, partial = trends[trends["input"] == name], rows["remaining"]
         if len(curve):
             axes.plot(curve["value"], curve["term"], color="#D55E00", label="Fitted trend")
             partial = partial + np.interp(rows[name], curve["value"], curve["term"])
         bins = (rows[name].rank(method="first") - 1) * _BINS // len(rows)
+        if name in DISTANCES:  # equal counts would hide the few near records
+            bins = pd.Series(np.searchsorted(KNOTS, rows[name], "right"), rows.index)
+            axes.set_xscale("symlog", linthresh=KNOTS[0], linscale=0.3)
+            axes.set_xticks(_DISTANCE_TICKS, map(str, _DISTANCE_TICKS))
         means = rows[name].groupby(bins).mean(), partial.groupby(bins).mean()
         label = "Mean residual less the other terms, ± one standard error"
         axes.errorbar(*means, partial.groupby(bins).sem(), fmt="o", color=_AFTER, ms=4, label=label)
         axes.axhline(0, color="0.4", linewidth=0.8)
+        if name in DISTANCES:
+            axes.set_xlim(0.9 * rows[name].min(), 1.1 * rows[name].max() + 1)
         axes.set_xlabel(_LABELS.get(name, f"{name} [km]"))
         style.finish(axes)
     style.legend_below(figure)

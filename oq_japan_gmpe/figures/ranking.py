@@ -1,7 +1,7 @@
 """The summaries of a ranking: scatter against period, normalised residuals, and weights."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -86,7 +86,9 @@ def histograms(imt: str, rows: pd.DataFrame, colours: dict[str, str]) -> Figure:
     return figure
 
 
-def weight_bars(weights: pd.DataFrame, colours: dict[str, str]) -> Iterator[Figure]:
+def weight_bars(
+    weights: pd.DataFrame, colours: dict[str, str], in_sample: Collection[str] = ()
+) -> Iterator[Figure]:
     """The logic tree's weights and how firm they are, if there is more than one branch."""
     groups = [rows for _, rows in weights[weights["imt"] == ALL].groupby("motion") if len(rows) > 1]
     if not groups:
@@ -102,7 +104,8 @@ def weight_bars(weights: pd.DataFrame, colours: dict[str, str]) -> Iterator[Figu
         for place, end, first in zip(places, ends, rows["first"], strict=True):
             if not np.isnan(first):
                 axes.text(end, place, f"  first in {first:.0%}", va="center")
-        axes.set_yticks(places, [textwrap.fill(label, 40) for label in rows["model"]])
+        labels = [f"{one}, in-sample" if one in in_sample else one for one in rows["model"]]
+        axes.set_yticks(places, [textwrap.fill(label, 40) for label in labels])
         axes.set(xlabel="Weight", xlim=(0, 1.3 * ends.max()), ylim=(len(rows) - 0.4, -0.6))
         axes.set_title(f"{rows['motion'].iloc[0]}, {rows['events'].max()} earthquake(s)")
         style.finish(axes)

@@ -46,7 +46,8 @@ def draw_residuals(result: Residuals) -> Iterator[tuple[str, Figure]]:
         yield f"residuals_{style.file_part(imt)}", figure
         yield f"histogram_{style.file_part(imt)}", ranking.histograms(str(imt), rows, colours)
     yield "scatter", ranking.scatter_by_period(result.ranking, colours)
-    for figure in ranking.weight_bars(result.weights, colours):
+    in_sample = set(result.ranking.query("in_sample > 0")["model"])
+    for figure in ranking.weight_bars(result.weights, colours, in_sample):
         yield "weights", figure
 
 

@@ -14,11 +14,14 @@ from openquake.hazardlib import const
 from openquake.hazardlib import imt as engine_imts
 
 from oq_japan_gmpe.checks import number
+from oq_japan_gmpe.engine.members import members
 from oq_japan_gmpe.errors import InputError, warn_once
-from oq_japan_gmpe.files.calibration import CalibrationFile, read_calibration, scaled
+from oq_japan_gmpe.files.calibration import CalibrationFile, read_calibration, trend_columns
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE, Adjustments, hold
 from oq_japan_gmpe.gsim.common.context_reader import ContextReader, Limit
+from oq_japan_gmpe.gsim.common.fitted_inputs import FittedInputs
 from oq_japan_gmpe.gsim.common.kriging import Kriging, SiteCache
+from oq_japan_gmpe.gsim.common.relation import Relation
 from oq_japan_gmpe.quantities import SPECTRA, family_of
 
 #: Ours: a period is interpolated only between fitted ones that are at most this factor apart
@@ -71,6 +74,7 @@ class _Calibration:
     def __init__(self, model: "CalibratedGMPE", imts: tuple[Any, ...]) -> None:
         self.calibration, self.inputs = model.calibration, model.inputs
         self.key = model.digest, model.tolerance
+        self.base, self.imts, self.fitted_inputs = model.gmpe, imts, model.fitted_inputs
         shares = [_weights(self.calibration, self.inputs.model, imt) for imt in imts]
         self.fitted = tuple(dict.fromkeys(name for one in shares for name in one))
         self.is_interpolated = self.fitted != tuple(map(str, imts))
@@ -80,15 +84,19 @@ class _Calibration:
         self.tau = self.shares @ np.array([math.hypot(one.tau, one.se_bias) for one in terms])
         self.phi_ss = np.array([one.phi_ss for one in terms])
 
-        #: The trends' inputs and ends. IMTs that were fitted to the same records share them.
-        self.spans = sorted({(n, t.low, t.high) for one in terms for n, t in one.trends.items()})
-        polynomials = np.zeros((len(terms), 1 + 2 * len(self.spans)))
-        for row, one in zip(polynomials, terms, strict=True):
-            row[0] = one.bias + sum(trend.polynomial[0] for trend in one.trends.values())
+        #: The trends' inputs, ends and knots. IMTs that were fitted to the same records share them.
+        self.forms = sorted(
+            {(n, t.low, t.high, t.knots) for one in terms for n, t in one.trends.items()}
+        )
+        starts = np.cumsum([0, *(2 + len(knots) for *_, knots in self.forms)])
+        slopes = np.zeros((len(terms), starts[-1]))
+        for row, one in zip(slopes, terms, strict=True):
             for name, trend in one.trends.items():
-                column = 1 + 2 * self.spans.index((name, trend.low, trend.high))
-                row[column : column + 2] = trend.polynomial[1:]
-        self.polynomials = self.shares @ polynomials
+                index = self.forms.index((name, trend.low, trend.high, trend.knots))
+                row[starts[index] : starts[index + 1]] = trend.slopes
+        constants = [one.bias + sum(t.polynomial[0] for t in one.trends.values()) for one in terms]
+        self.slopes, self.constants = self.shares @ slopes, self.shares @ np.array(constants)
+        _say_how_it_was_fitted(model)
 
     def _sites(self) -> SiteCache:
         caches, calibration = _site_caches(*self.key), self.calibration
@@ -103,17 +111,93 @@ class _Calibration:
     ) -> None:
         tau[:] = self.tau[:, np.newaxis]
         for rows, x in self.inputs.blocks(ctx):
-            powers = np.ones((self.polynomials.shape[1], len(x["mag"])))
-            for index, (name, low, high) in enumerate(self.spans):
-                powers[2 * index + 1] = t = scaled(name, x[name], low, high)
-                powers[2 * index + 2] = t * t
-            term, variance = self._sites().at(x["lon"], x["lat"])
+            term, variance, nearest, is_station = self._sites().at(x["lon"], x["lat"])
+            if self.forms:
+                mean[:, rows] += self._trends(x)
+            if self.fitted_inputs.may_apply(is_station):
+                mean[:, rows] += self._change_to_fitted_inputs(
+                    ctx[rows], variance, nearest, is_station
+                )
             within = np.sqrt(variance + self.phi_ss[:, np.newaxis] ** 2)
             if self.is_interpolated:
                 term, within = self.shares @ term, self.shares @ within
-            mean[:, rows] += self.polynomials @ powers + term
+            mean[:, rows] += self.constants[:, np.newaxis] + term
             phi[:, rows] = within
             sig[:, rows] = np.sqrt(within**2 + self.tau[:, np.newaxis] ** 2)
+
+    def _trends(self, inputs: Any) -> Any:
+        columns = [
+            trend_columns(name, inputs[name], low, high, knots)
+            for name, low, high, knots in self.forms
+        ]
+        return self.slopes @ np.vstack(columns) if columns else 0.0
+
+    def _before_terms(self, ctx: np.recarray) -> np.ndarray:
+        """The base model's mean, with the trends."""
+        out = np.zeros((4, len(self.imts), len(ctx)))
+        self.base.compute(ctx, self.imts, *out)
+        return out[0] + self._trends(ctx)
+
+    def _change_to_fitted_inputs(
+        self, ctx: Any, variance: np.ndarray, nearest: np.ndarray, is_station: np.ndarray
+    ) -> np.ndarray:
+        """By IMT and row. Fitted IMTs that have the same stations share the work."""
+        change = np.zeros((len(self.imts), len(ctx)))
+        priors = np.array([[field.prior] for field in self._sites().fields])
+        explained = 1 - np.divide(variance, priors, np.ones_like(variance), where=priors > 0)
+        known: dict[bytes, np.ndarray] = {}
+
+        def means(inputs: Any) -> np.ndarray:
+            key = inputs.tobytes()
+            if key not in known:
+                known[key] = self._before_terms(inputs)
+            return known[key]
+
+        for m, of_fitted in enumerate(self.shares.T):
+            current = ctx
+            sites = nearest[m].astype(int), is_station[m], explained[m]
+            for name, values, share in self.fitted_inputs.swaps(ctx, *sites):
+                rows = np.flatnonzero(share)
+                before, after = current[rows], current[rows]
+                after[name] = values[rows]
+                step = share[rows] * (means(after) - means(before))
+                change[:, rows] += of_fitted[:, np.newaxis] * step
+                current = current.copy()
+                current[name][share == 1] = values[share == 1]
+        return change
+
+
+def _say_how_it_was_fitted(model: "CalibratedGMPE") -> None:
+    label, calibration = model.inputs.model, model.calibration
+    if takes_jma(model) != takes_jma(model.gmpe):
+        scale = "JMA magnitude" if takes_jma(model) else "Mw"
+        warn_once(f"{label} was fitted on {scale}, so it takes that, unlike its base model")
+    for name in calibration.point_distances:
+        warn_once(
+            f"{label} was fitted with each earthquake as a point. A large rupture's {name} is "
+            "shorter than that, so results near it may be too high"
+        )
+    for name in model.fitted_inputs.untraced:
+        warn_once(
+            f"{label} assumed {name} at some stations, and its file does not say which. There the "
+            f"given {name} may count twice: fit it again"
+        )
+
+
+def takes_jma(model: Any) -> bool:
+    """Whether a model's magnitude is JMA's. For a calibration, that is as it was fitted."""
+    if isinstance(model, CalibratedGMPE):
+        return model.calibration.mag_scale == "JMA"
+    if isinstance(model, Relation):
+        return model.inputs.magnitude.slope == 1
+    is_adjusted = isinstance(model, AdjustedGMPE) or type(model).__name__ == "ModifiableGMPE"
+    return is_adjusted and takes_jma(model.gmpe)
+
+
+def holds_jma(model: Any) -> bool:
+    """Whether it takes JMA magnitude, or passes its own on to a model that does."""
+    is_opaque = isinstance(model, CalibratedGMPE)
+    return takes_jma(model) or (not is_opaque and any(map(holds_jma, members(model))))
 
 
 def _hold_base(model: "CalibratedGMPE", calibration: CalibrationFile) -> None:
@@ -151,7 +235,7 @@ def _limits(calibration: CalibrationFile) -> dict[str, Limit]:
         for name, span in terms.data_range.items():
             trend = terms.trends.get(name)
             spans.setdefault(name, []).append((trend.low, trend.high) if trend else span)
-    source = "the calibration's, less any trend's outer 1%"
+    source = "the calibration's, less the ends where a trend is held"
     return {
         name: Limit(max(low for low, _ in ends), min(high for _, high in ends), source)
         for name, ends in spans.items()
@@ -168,6 +252,7 @@ class CalibratedGMPE(AdjustedGMPE):
 
     Implementation notes: a site within ``station_tolerance`` km of a station is that station.
     Sigma includes the uncertainty of the site's term. Beyond the records, the trends are held.
+    Where the terms hold the effect of an input, such as a station's Vs30, the fit's value is used.
     """
 
     CITATION = (
@@ -208,4 +293,7 @@ class CalibratedGMPE(AdjustedGMPE):
         )
         outcome = "its adjustment is held constant there, and few records or none support it"
         self.inputs = ContextReader(label, names, limits, outcome=outcome)
+        self.fitted_inputs = FittedInputs(
+            label, self.calibration, self.requires(), self.REQUIRES_SITES_PARAMETERS
+        )
         self.coefficients = Adjustments(functools.partial(_Calibration, self))

@@ -275,7 +275,7 @@ def test_a_base_model_with_a_wrong_unit_is_corrected_once(tmp_path):
     [
         (lambda text: text[:900], "not a whole calibration.json"),
         (lambda text: "[1]", "not a calibration.json"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "upgrade"),
+        (lambda text: text.replace('"format_version": 2', '"format_version": 3'), "upgrade"),
         (
             lambda text: text.replace('"tau": ', '"tau": -'),
             "a number of PGA is missing or impossible",

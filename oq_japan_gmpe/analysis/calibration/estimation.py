@@ -15,13 +15,22 @@ import pandas as pd
 from oq_japan_gmpe.analysis.calibration.correlation import FEWEST_POSITIONS, RANGES, fit_correlation
 from oq_japan_gmpe.analysis.regression.least_squares import FEW, RandomEffects, fit_random_effects
 from oq_japan_gmpe.analysis.regression.two_stage import linked_groups
-from oq_japan_gmpe.files.calibration import SiteField, Terms, Trend, scaled
+from oq_japan_gmpe.files.calibration import SiteField, Terms, Trend, trend_columns
+from oq_japan_gmpe.files.flatfile.columns import DISTANCES
 from oq_japan_gmpe.gsim.common.kriging import Kriging, cartesian
 
 #: Ours: how many earthquakes, records or positions a trend needs to be straight, and to be curved
 FEWEST_FOR_DEGREE = (FEW, 3 * FEW)
 #: Ours: a trend is held beyond this share of its data at each end, where it is least certain
 HELD_SHARE = 0.01
+#: Ours: the trend in distance is straight between these, in km, so that the many far records do
+#: not bend it where the near ones are. Each stretch has at least this many records.
+KNOTS = (10, 20, 30, 50, 70, 100, 150, 200, 300, 500, 700, 1000)
+FEWEST_PER_STRETCH = 30
+#: Ours: and it is held beyond no more than this many records, for 1% can be the whole near field
+MOST_HELD = 5
+#: Ours, in km: the edges of the bands of distance, each of which includes its lower one
+DISTANCE_BANDS = (0, 25, 50, 100, 200, math.inf)
 #: Ours: phi over tau for a base model that gives only their total, as Molas and Yamazaki's at 0.1 s
 PHI_OVER_TAU = 1.7
 #: Ours: fewer repeated records than this cannot tell a site's term from a record's scatter
@@ -45,22 +54,54 @@ class Design(NamedTuple):
     positions: pd.DataFrame
 
 
-def _power_columns(rows: pd.DataFrame, name: str) -> tuple[float, float, np.ndarray]:
-    """A trend's ends, and as many powers of its t as the data can bear."""
+class _Form(NamedTuple):
+    """A trend before its fit."""
+
+    low: float
+    high: float
+    knots: list[float]
+    #: Which of :func:`trend_columns` the data can bear
+    is_fitted: np.ndarray
+
+    def columns(self, name: str, rows: pd.DataFrame) -> np.ndarray:
+        found = trend_columns(name, rows[name].to_numpy(), self.low, self.high, self.knots)
+        return found[self.is_fitted].T
+
+    def trend(self, constant: float, fitted: np.ndarray) -> Trend:
+        slopes = np.zeros(len(self.is_fitted))
+        slopes[self.is_fitted] = fitted
+        linear, square, *changes = slopes.tolist()
+        bends = list(zip(self.knots, changes, strict=True))
+        return Trend(self.low, self.high, (constant, linear, square), bends)
+
+
+def _form(rows: pd.DataFrame, name: str) -> _Form | None:
     unit = "event" if name in _OF_EVENTS else "position" if name == "vs30" else None
-    values = (rows.drop_duplicates(unit) if unit else rows)[name]
-    low = float(values.quantile(HELD_SHARE, "higher" if len(values) >= 100 else "lower"))
-    high = float(values.quantile(1 - HELD_SHARE, "lower" if len(values) >= 100 else "higher"))
+    values = np.sort((rows.drop_duplicates(unit) if unit else rows)[name].to_numpy())
+    held = math.ceil(HELD_SHARE * (len(values) - 1)) if len(values) >= 100 else 0
+    if name in DISTANCES:
+        held = min(held, MOST_HELD)
+    low, high = float(values[held]), float(values[-1 - held])
+    values = values.clip(low, high)
     degree = sum(len(values) >= fewest for fewest in FEWEST_FOR_DEGREE)
-    degree = min(degree, values.clip(low, high).nunique() - 1, 1 if name == "vs30" else 2)
+    degree = min(degree, len(set(values)) - 1, 2 if name in _OF_EVENTS else 1)
     if not degree:
         warnings.warn(f"too few values of {name} to fit a trend in it", stacklevel=2)
-        return low, high, np.empty((len(rows), 0))
-    return (
-        low,
-        high,
-        scaled(name, rows[name].to_numpy(), low, high)[:, None] ** np.arange(1, degree + 1),
-    )
+        return None
+    knots = _knots(values) if name in DISTANCES else []
+    return _Form(low, high, knots, np.array([True, degree == 2, *[True] * len(knots)]))
+
+
+def _knots(distances: np.ndarray) -> list[float]:
+    """Those that leave every stretch enough of the sorted distances, and two that differ."""
+    knots, start = [], 0
+    for knot in KNOTS:
+        end = int(np.searchsorted(distances, knot))
+        stretches = distances[start:end], distances[end:]
+        if all(len(one) >= FEWEST_PER_STRETCH and one[0] < one[-1] for one in stretches):
+            knots.append(float(knot))
+            start = end
+    return knots
 
 
 def _base_sigmas(rows: pd.DataFrame) -> tuple[float, float]:
@@ -73,8 +114,8 @@ def _base_sigmas(rows: pd.DataFrame) -> tuple[float, float]:
 
 def _split(
     rows: pd.DataFrame, events: np.ndarray, sites: np.ndarray, predictors: np.ndarray
-) -> RandomEffects:
-    """The mixed model, with the base model's sigmas for whatever the records cannot separate."""
+) -> tuple[RandomEffects, list[float | None]]:
+    """The mixed model, and the sigmas that stood in for what the records cannot separate."""
     event_count, site_count = events.max() + 1, sites.max() + 1
     base_tau, base_phi = _base_sigmas(rows)
     known: list[float | None] = [None, None, None]
@@ -107,8 +148,40 @@ def _split(
             f"model's {base_tau:.2f}",
             stacklevel=2,
         )
-        parts = fit_random_effects(y, [events, sites], True, [base_tau, *known[1:]], predictors)
-    return parts
+        known[0] = base_tau
+        parts = fit_random_effects(y, [events, sites], True, known, predictors)
+    return parts, known
+
+
+def _unbiased_in_each_band(
+    parts: RandomEffects,
+    known: list[float | None],
+    y: np.ndarray,
+    factors: list[np.ndarray],
+    predictors: np.ndarray,
+    distances: np.ndarray,
+) -> RandomEffects:
+    """
+    An earthquake's far records set its term, and with it the level at which its few near records
+    meet the trend. A new earthquake has no term, so the near field would be biased. The bias, the
+    trends and the site terms are therefore fitted again, with a term for each earthquake in each
+    band. The earthquakes' terms and the scatter are of what those leave; tau may only grow.
+    """
+    events, sites = factors
+    bands = np.searchsorted(DISTANCE_BANDS, distances, "right")
+    cells = pd.factorize(events * len(DISTANCE_BANDS) + bands)[0]
+    sigmas = [*parts.sigmas, parts.residual_sigma]
+    fixed = fit_random_effects(y, [cells, sites], True, sigmas, predictors)
+    left = y - fixed.constant - predictors @ fixed.slopes
+    rest = fit_random_effects(left, factors, False, [known[0], parts.sigmas[1], known[2]])
+    return rest._replace(
+        constant=fixed.constant,
+        constant_error=parts.constant_error,
+        slopes=fixed.slopes,
+        sigmas=[max(parts.sigmas[0], rest.sigmas[0]), parts.sigmas[1]],
+        effects=[rest.effects[0], fixed.effects[1]],
+        standard_errors=[rest.standard_errors[0], fixed.standard_errors[1]],
+    )
 
 
 def _site_field(parts: RandomEffects, positions: np.ndarray, design: Design) -> SiteField:
@@ -173,23 +246,23 @@ def estimate(rows: pd.DataFrame, design: Design) -> tuple[Terms, pd.DataFrame]:
     """The terms, and the events' own, from one row for each record."""
     count, rows = len(rows), _one_row_for_each_place(rows, design)
     (events, event_names), (sites, positions) = map(pd.factorize, (rows["event"], rows["position"]))
-    powers = {name: _power_columns(rows, name) for name in design.trends}
-    powers = {name: found for name, found in powers.items() if found[2].size}
-    predictors = np.hstack(
-        [np.empty((len(rows), 0)), *(columns for _, _, columns in powers.values())]
-    )
-    parts = _split(rows, events, sites, predictors - predictors.mean(axis=0))
+    forms = {name: form for name in design.trends if (form := _form(rows, name))}
+    columns = {name: form.columns(name, rows) for name, form in forms.items()}
+    predictors = np.hstack([np.empty((len(rows), 0)), *columns.values()])
+    predictors -= predictors.mean(axis=0)
+    parts, known = _split(rows, events, sites, predictors)
+    for name in forms.keys() & DISTANCES:
+        y, distances = rows["total"].to_numpy(), rows[name].to_numpy()
+        parts = _unbiased_in_each_band(parts, known, y, [events, sites], predictors, distances)
 
-    trends, slopes = {}, iter(parts.slopes.tolist())
-    for name, (low, high, columns) in powers.items():
-        own = [next(slopes) for _ in columns.T]
+    trends, slopes = {}, parts.slopes
+    for name, form in forms.items():
+        own, slopes = np.split(slopes, [columns[name].shape[1]])
         # Each trend averages zero over the records, which leaves their mean residual to the bias.
-        trends[name] = Trend(
-            low, high, (-float(columns.mean(axis=0) @ own), own[0], sum(own[1:], 0.0))
-        )
+        trends[name] = form.trend(-float(columns[name].mean(axis=0) @ own), own)
     field = _site_field(parts, np.asarray(positions), design)
     if field.shared:
-        fixed = parts.constant + (predictors - predictors.mean(axis=0)) @ parts.slopes
+        fixed = parts.constant + predictors @ parts.slopes
         rows["within"] = rows["total"] - fixed - parts.effects[0][events]
         field = replace(field, lasting=_lasting_share(field, rows, parts.residual_sigma, design))
     passing = (1 - field.lasting) * (field.own**2 + field.shared**2)
@@ -214,13 +287,6 @@ def estimate(rows: pd.DataFrame, design: Design) -> tuple[Terms, pd.DataFrame]:
     return terms, pd.DataFrame({"event": event_names, **of_events})
 
 
-def trend_at(name: str, trend: Trend, values: np.ndarray) -> np.ndarray:
-    """One trend's value."""
-    return np.polynomial.polynomial.polyval(
-        scaled(name, values, trend.low, trend.high), trend.polynomial
-    )
-
-
 def site_terms(terms: Terms, design: Design) -> np.ndarray:
     """The term and its variance at each position."""
     lon, lat = design.positions["lon"], design.positions["lat"]
@@ -234,6 +300,6 @@ def calibrated(terms: Terms, design: Design, rows: pd.DataFrame) -> pd.DataFrame
     term, variance = site_terms(terms, design)[:, rows["position"]]
     shift = terms.bias + term
     for name, trend in terms.trends.items():
-        shift += trend_at(name, trend, rows[name].to_numpy())
+        shift += trend.at(name, rows[name].to_numpy())
     sigma = np.sqrt(terms.tau**2 + terms.se_bias**2 + terms.phi_ss**2 + variance)
     return rows.assign(total=rows["total"] - shift, sigma=sigma)

@@ -17,13 +17,14 @@ from oq_japan_gmpe.analysis.calibration.estimation import (
     calibrated,
     estimate,
     site_terms,
-    trend_at,
 )
-from oq_japan_gmpe.analysis.calibration.validation import cross_validation
+from oq_japan_gmpe.analysis.calibration.provenance import provenance
+from oq_japan_gmpe.analysis.calibration.validation import NOTHING, by_band, cross_validation
 from oq_japan_gmpe.analysis.prediction.evaluation import (
     MissingIMT,
     evaluate,
     normalise_imts,
+    require_imts,
     required_inputs,
 )
 from oq_japan_gmpe.analysis.prediction.geometry import DISTANCE_TYPES
@@ -64,6 +65,8 @@ class Calibration:
     residuals: pd.DataFrame
     #: Empty unless it was asked for and the network allows it
     cross_validation: pd.DataFrame
+    #: The scores in bands of distance and magnitude, on the fitted records and any left out
+    bands: pd.DataFrame
     _file: CalibrationFile
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -105,6 +108,7 @@ def calibrate(
     [base] = load_models([model], has_rotd50=True)
     description, files = _self_contained(base)
     names = normalise_imts(imts) if imts else None
+    require_imts([base], [imt for imt in names or () if imt not in _NOT_AMPLITUDES])
     inputs = calibration_inputs(base, trends, interpolate)
     table = open_flatfile(flatfile, names, inputs, reading=reading, select=select, extras=extras)
     view = Selection(table, base)
@@ -112,6 +116,7 @@ def calibrate(
 
     fitted: dict[str, Terms] = {}
     parts: dict[str, list[pd.DataFrame]] = {}
+    used = view.inputs.index[:0]
     for imt in track(names := names or _usable_imts(view), "Calibrating IMTs", len(names)):
         rows = _records(view, imt, design, include_out_of_range)
         rows["position"] = rows["station"].map(position_of).astype(int)
@@ -119,18 +124,26 @@ def calibrate(
             fitted[imt], events = estimate(rows, design)
         except Inseparable as error:
             raise Inseparable(f"{imt}: the data cannot separate the terms: {error}") from None
-        checks = cross_validation(imt, rows, design) if cross_validate else []
-        tables = _tables(fitted[imt], design, rows)
-        tables.update(event_terms=events, cross_validation=pd.DataFrame(checks))
+        used = used.union(rows.index)
+        after = calibrated(fitted[imt], design, rows)
+        tables = _tables(fitted[imt], design, rows.assign(remaining=after["total"]))
+        bands = [by_band(imt, rows, after, design, NOTHING)]
+        checks, left_out = (
+            cross_validation(imt, rows, design) if cross_validate else (pd.DataFrame(), [])
+        )
+        tables.update(
+            event_terms=events, cross_validation=checks, bands=pd.concat([*bands, *left_out])
+        )
         for name, part in tables.items():
             parts.setdefault(name, []).append(
                 part.assign(imt=imt)[["imt", *part.columns.drop("imt", errors="ignore")]]
             )
+    origin = provenance(view, used, design.inputs, position_of)
     table.account.report()
     places = design.positions
     selection = [f"records: {Path(table.path).name}", *table.account.lines()]
     lon, lat, stations = (list(places[name]) for name in ("lon", "lat", "station"))
-    file = CalibrationFile(description, files, selection, lon, lat, stations, fitted)
+    file = CalibrationFile(description, files, selection, lon, lat, stations, fitted, **origin)
     return Calibration(
         **{name: pd.concat(part, ignore_index=True) for name, part in parts.items()}, _file=file
     )
@@ -243,21 +256,20 @@ def _tables(terms: Terms, design: Design, rows: pd.DataFrame) -> dict[str, pd.Da
     )
     if "vs30" in terms.trends:
         from_vs30 = pd.Series(
-            trend_at("vs30", terms.trends["vs30"], rows["vs30"].to_numpy()), rows["position"]
+            terms.trends["vs30"].at("vs30", rows["vs30"].to_numpy()), rows["position"]
         )
         sites["vs30_term"] = from_vs30.groupby(level=0).mean()
     sites["records"] = rows["position"].value_counts()
 
     curves = [pd.DataFrame(columns=["input", "value", "term"])]
     for name, trend in terms.trends.items():
-        values = np.linspace(*terms.data_range[name], 41)
+        values = np.union1d(np.linspace(*terms.data_range[name], 41), trend.knots)
         curves.append(
-            pd.DataFrame({"input": name, "value": values, "term": trend_at(name, trend, values)})
+            pd.DataFrame({"input": name, "value": values, "term": trend.at(name, values)})
         )
-    left = calibrated(terms, design, rows)["total"]
     return {
         "summary": pd.DataFrame([summary]),
         "site_terms": sites.dropna(subset="records").astype({"records": int}),
         "trends": pd.concat(curves[1:] or curves),
-        "residuals": rows[["event", "station", *design.inputs, "total"]].assign(remaining=left),
+        "residuals": rows[["event", "station", *design.inputs, "total", "remaining"]],
     }

@@ -1,18 +1,30 @@
-"""Cross-validation: how a calibration does on earthquakes, and at stations, that it never saw."""
+"""How a calibration does in each band of distance and magnitude, and on what it never saw."""
 
+import itertools
 import warnings
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.analysis.calibration.estimation import FOLDS, Design, calibrated, estimate
+from oq_japan_gmpe.analysis.calibration.estimation import (
+    DISTANCE_BANDS,
+    FOLDS,
+    Design,
+    calibrated,
+    estimate,
+)
 from oq_japan_gmpe.analysis.regression.least_squares import Inseparable
 from oq_japan_gmpe.analysis.regression.scores import surprises
 from oq_japan_gmpe.progress import track
 
 #: Ours
 FEWEST_GROUPS = 3
+#: Ours: the edges of the bands, each of which includes its lower one
+MAGNITUDE_BANDS = (0, 6, 7, 8, np.inf)
+#: Ours: a band's bias may be this much farther from zero than the base model's, unremarked
+TOLERATED = 0.1
+#: In ``left_out``, for the records that were fitted
+NOTHING = "nothing"
 
 
 def _scores(rows: pd.DataFrame, suffix: str) -> dict[str, float]:
@@ -29,9 +41,60 @@ def _scores(rows: pd.DataFrame, suffix: str) -> dict[str, float]:
     return {f"{name}_{suffix}": float(value) for name, value in scores.items()}
 
 
-def cross_validation(imt: str, rows: pd.DataFrame, design: Design) -> list[dict[str, Any]]:
-    """One row for folds of earthquakes and one for folds of stations, where there are enough."""
-    results = []
+def _bias(rows: pd.DataFrame) -> tuple[float, float]:
+    """The mean of the earthquakes' mean residuals, and its standard error."""
+    means = rows.groupby("event", observed=True)["total"].mean()
+    return means.mean(), (means if len(means) > 1 else rows["total"]).sem()
+
+
+def by_band(
+    imt: str, before: pd.DataFrame, after: pd.DataFrame, design: Design, left_out: str
+) -> pd.DataFrame:
+    """The scores in each band, with a warning of those in which the calibration does harm."""
+    bands, worse = [], []
+    for name, edges in ((design.inputs[1], DISTANCE_BANDS), ("mag", MAGNITUDE_BANDS)):
+        for low, high in itertools.pairwise(edges):
+            old = before[before[name].between(low, high, "left")]
+            if old.empty:
+                continue
+            new = after.loc[old.index]
+            (was, _), (bias, error) = _bias(old), _bias(new)
+            band: dict[str, object] = {
+                "left_out": left_out,
+                "input": name,
+                "low": low,
+                "high": high,
+            }
+            band.update(records=len(old), events=old["event"].nunique())
+            band.update(bias_before=was, bias_after=bias, se_bias=error)
+            bands.append({**band, **_paired(old, new)})
+            if abs(bias) > max(abs(was) + TOLERATED, 2 * error):
+                span = f"{low:g} to {high:g}" if np.isfinite(high) else f"from {low:g}"
+                worse.append(f"{name} {span} ({was:+.2f} to {bias:+.2f})")
+    if worse:
+        whose = "its own records" if left_out == NOTHING else f"{left_out} left out"
+        remedy = "Keep the base model as another branch, or fit only the records that matter"
+        warnings.warn(
+            f"{imt}: on {whose}, the calibration has a larger bias than the model as it was at "
+            f"{', '.join(worse)}. {remedy if 'mag' in design.trends else 'Try --trends'}",
+            stacklevel=3,
+        )
+    return pd.DataFrame(bands)
+
+
+def _paired(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, float]:
+    pairs = zip(_scores(before, "before").items(), _scores(after, "after").items(), strict=True)
+    return dict(itertools.chain(*pairs))
+
+
+def cross_validation(
+    imt: str, rows: pd.DataFrame, design: Design
+) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    """
+    One row for folds of earthquakes and one for folds of stations, where there are enough; and
+    the same by band.
+    """
+    results, bands = [], []
     for left_out, column in (("earthquakes", "event"), ("stations", "position")):
         codes, groups = pd.factorize(rows[column], sort=True)
         if len(groups) < FEWEST_GROUPS:
@@ -49,20 +112,17 @@ def cross_validation(imt: str, rows: pd.DataFrame, design: Design) -> list[dict[
         except Inseparable as error:
             warnings.warn(f"{imt}: too few {left_out} to leave any out: {error}", stacklevel=3)
             continue
-        before, after = _scores(rows, "before"), _scores(pd.concat(predicted), "after")
-        if after["llh_after"] > before["llh_before"]:
+        after = pd.concat(predicted)
+        scores = _paired(rows, after)
+        if scores["llh_after"] > scores["llh_before"]:
             warnings.warn(
                 f"{imt}: on {left_out} left out, the calibration predicts worse than the model as "
-                f"it was (LLH {before['llh_before']:.2f} to {after['llh_after']:.2f}). Add "
+                f"it was (LLH {scores['llh_before']:.2f} to {scores['llh_after']:.2f}). Add "
                 "records, or fit fewer terms",
                 stacklevel=3,
             )
-        paired = {
-            name: value
-            for pair in zip(before.items(), after.items(), strict=True)
-            for name, value in pair
-        }
         results.append(
-            {"imt": imt, "left_out": left_out, "folds": folds, "records": len(rows), **paired}
+            {"imt": imt, "left_out": left_out, "folds": folds, "records": len(rows), **scores}
         )
-    return results
+        bands.append(by_band(imt, rows, after, design, left_out))
+    return pd.DataFrame(results), bands

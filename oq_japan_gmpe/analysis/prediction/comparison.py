@@ -13,7 +13,6 @@ from oq_japan_gmpe.analysis.prediction.evaluation import (
     evaluate,
     intensity_origin,
     normalise_imts,
-    outside_data,
 )
 from oq_japan_gmpe.analysis.prediction.geometry import DISTANCE_TYPES, Geometry, profile
 from oq_japan_gmpe.analysis.prediction.logic_tree import (
@@ -24,6 +23,7 @@ from oq_japan_gmpe.analysis.prediction.logic_tree import (
 from oq_japan_gmpe.analysis.prediction.magnitude import Scale
 from oq_japan_gmpe.analysis.prediction.medians import DEFAULT_VS30
 from oq_japan_gmpe.analysis.prediction.model import Model, load_models
+from oq_japan_gmpe.analysis.prediction.ranges import any_marked, knows_range, marks, outside_data
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.components import SPECTRAL_RATIOS
 from oq_japan_gmpe.errors import InputError, ModelWarning
@@ -156,7 +156,7 @@ def _weighted_medians(
                 sigma=sigma,
                 tau=np.nan,
                 phi=np.nan,
-                outside_data=np.any([one["outside_data"] for one in branches], axis=0),
+                outside_data=any_marked([one["outside_data"] for one in branches]),
             )
 
 
@@ -198,7 +198,7 @@ def _curve(
     return pd.concat([labels, where, results], axis=1).assign(
         unit=model.unit(imt),
         component=actual_component,
-        outside_data=outside_data(model, inputs),
+        outside_data=marks(outside_data(model, inputs), knows_range(model)),
         parameter=np.nan,
         **added,
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,11 @@ from openquake.hazardlib import imt as engine_imts
 from openquake.hazardlib.const import StdDev
 
 from oq_japan_gmpe.analysis.prediction.model import Model
+from oq_japan_gmpe.analysis.prediction.ranges import outside_data as outside_data
+from oq_japan_gmpe.analysis.prediction.ranges import warn_beyond_quoted
 from oq_japan_gmpe.engine import morikawa
-from oq_japan_gmpe.engine.model_checks import check_model
+from oq_japan_gmpe.engine.model_checks import check_model, refuse_together
 from oq_japan_gmpe.errors import InputError, did_you_mean, warn_once
-from oq_japan_gmpe.gsim.calibrated import recorded_ranges
-from oq_japan_gmpe.gsim.common.context_reader import input_range
 from oq_japan_gmpe.gsim.common.kawashima_form import KawashimaRelation
 from oq_japan_gmpe.intensity import INTENSITY, PGV_COMPONENT, PGV_RELATIONS, intensity_from_pgv
 from oq_japan_gmpe.places import checked_vs30
@@ -113,6 +114,21 @@ def require_family(model: Model, imt: str) -> None:
         raise MissingIMT(f"{model.label} cannot predict {imt}{route}: it offers {offers}")
 
 
+def require_imts(models: Sequence[Model], imts: Sequence[str]) -> None:
+    """Stop if any model lacks any of the IMTs, and name all that do."""
+    refuse_together(product(models, imts), _require_imt)
+
+
+def _require_imt(model: Model, imt: str) -> None:
+    require_family(model, imt)
+    if "@" in imt:
+        raise InputError(f"{imt}: the models have 5% damping; predict --damping scales SA")
+    try:
+        check_model(model.gsim, [engine_imts.from_string(computed_imt(model, imt))])
+    except InputError as error:
+        raise MissingIMT(str(error)) from None
+
+
 def _needs_no_place(model: Model, inputs: pd.DataFrame) -> bool:
     """Whether the site has no position, and only a calibration's site terms ask for one."""
     if not model.calibrations or {"lon", "lat"} & set(inputs):
@@ -125,13 +141,11 @@ def evaluate(model: Model, imt: str, inputs: pd.DataFrame) -> pd.DataFrame:
     ``median``, then ``sigma``, ``tau`` and ``phi``, for each row. These are in natural
     logarithms, but for intensity in its own units.
     """
-    require_family(model, imt)
+    _require_imt(model, imt)
     if (source := computed_imt(model, imt)) != imt:
         found = evaluate(model, source, inputs)
         intensity, slope = to_intensity(model, found["median"].to_numpy())
         return found.mul(slope, axis=0).assign(median=intensity)
-    if "@" in imt:
-        raise InputError(f"{imt}: the models have 5% damping; predict --damping scales SA")
     if _needs_no_place(model, inputs):
         warn_once(
             f"{model.label}: the site is taken to be far from all stations; --set lon=... and "
@@ -139,10 +153,7 @@ def evaluate(model: Model, imt: str, inputs: pd.DataFrame) -> pd.DataFrame:
         )
         inputs = inputs.assign(lon=0.0, lat=-90.0)
     require_inputs(model, inputs, required_inputs(model))
-    try:
-        check_model(model.gsim, [engine_imts.from_string(imt)])
-    except InputError as error:
-        raise MissingIMT(str(error)) from None
+    warn_beyond_quoted(model, inputs)
 
     # Some of the engine's models take one magnitude per call.
     order = np.argsort(inputs["mag"].to_numpy(), kind="stable")
@@ -171,19 +182,3 @@ def evaluate(model: Model, imt: str, inputs: pd.DataFrame) -> pd.DataFrame:
         is_defined = kind in model.gsim.DEFINED_FOR_STANDARD_DEVIATION_TYPES
         columns[name] = values * to_true_sigma if is_defined else np.nan
     return pd.DataFrame(columns, index=inputs.index)
-
-
-def outside_data(model: Model, inputs: pd.DataFrame) -> pd.Series:
-    """Which rows lie beyond the model's data. The engine's own models declare no range."""
-    outside = pd.Series(False, index=inputs.index)
-    ranges = [
-        (name, input_range(name, limit, one.inputs.magnitude))
-        for one in model.relations
-        for name, limit in one.inputs.data_range.items()
-    ]
-    for one in model.calibrations:
-        ranges += recorded_ranges(one.calibration).items()
-    for name, (low, high) in ranges:
-        if name in inputs:
-            outside |= (inputs[name] < low) | (inputs[name] > high)
-    return outside

@@ -1,4 +1,7 @@
-"""Gives each model a magnitude on its own scale: JMA's for ours, and Mw for the engine's."""
+"""
+Gives each model a magnitude on its own scale: JMA's for our relations, Mw for the engine's models,
+and for a calibration the one that it was fitted on.
+"""
 
 import warnings
 from collections.abc import Sequence
@@ -52,32 +55,26 @@ class Scale:
 
     def input_of(self, model: Model, mag: Any) -> Any:
         """What to give the model, allowing for a ``mag_conversion`` of its own."""
-        if self.name is None or model.relation is None:
-            return self.moment(mag)
-        own = model.relation.inputs.magnitude
-        if self.name == "Mw" and own.slope != 1:
-            return mag
-        return np.round(own.input_for(self.jma(mag)), 3)
+        if self.name == "JMA" and model.own_conversion:
+            return np.round(model.own_conversion.input_for(mag), 3)
+        return self.jma(mag) if model.takes_jma else self.moment(mag)
 
     def describe(self, models: Sequence[Model], mag: float) -> str:
         """The magnitude for a caption, with its counterpart if some model takes that."""
         text = f"{self.symbol} {mag:g}"
-        if self.name == "Mw" and (ours := [one.relation for one in models if one.relation]):
-            scales = [one.inputs.magnitude for one in ours]
-            taken = {
-                self.jma(mag) if one.slope == 1 else (mag - one.intercept) / one.slope
-                for one in scales
-            }
-            return f"{text} (Mj {' or '.join(f'{one:.3g}' for one in sorted(taken))})"
-        if self.name == "JMA" and not all(model.relation for model in models):
+        if self.name == "Mw":
+            own = [model.own_conversion for model in models]
+            taken = {(mag - one.intercept) / one.slope for one in own if one}
+            taken |= {self.jma(mag) for model in models if model.takes_jma}
+            if taken:
+                return f"{text} (Mj {' or '.join(f'{one:.3g}' for one in sorted(taken))})"
+        if self.name == "JMA" and _any_takes_moment(models):
             return f"{text} (Mw {self.moment(mag):.3g})"
         return text
 
     def report(self, models: Sequence[Model], mags: Sequence[float], depth: float) -> None:
         """Say which magnitude each kind of model took."""
-        takes_jma = [
-            one for one in models if one.relation and one.relation.inputs.magnitude.slope == 1
-        ]
+        takes_jma = [one for one in models if one.takes_jma]
         if self.name is None:
             kinds = {"JMA magnitude": takes_jma, "Mw": [x for x in models if x not in takes_jma]}
             taken = "; ".join(
@@ -93,11 +90,11 @@ class Scale:
                     f"{model.label} gets Mw: set mag_conversion in our models inside it",
                     stacklevel=3,
                 )
-        if not (takes_jma if self.name == "Mw" else not all(one.relation for one in models)):
+        if not (takes_jma if self.name == "Mw" else _any_takes_moment(models)):
             return
         listed = ", ".join(self.describe(models, mag) for mag in mags)
         rule = _RULES[self.conversion or CRUSTAL_RULE]
-        log.info("%s, by %s: our models take Mj, and the engine's Mw", listed, rule)
+        log.info("%s, by %s: each model gets the scale that it was fitted on", listed, rule)
         is_crustal = self.moment(max(mags)) <= LARGEST_CRUSTAL and depth <= DEEPEST_CRUSTAL
         if self.conversion is None and not is_crustal:
             warnings.warn(
@@ -105,3 +102,8 @@ class Scale:
                 "Mw = Mj, which is --mag-conversion none",
                 stacklevel=3,
             )
+
+
+def _any_takes_moment(models: Sequence[Model]) -> bool:
+    """Whether one needs Mw from us: a model with a conversion of its own only undoes that."""
+    return not all(model.takes_jma or model.own_conversion for model in models)

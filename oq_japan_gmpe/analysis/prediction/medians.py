@@ -12,7 +12,7 @@ from oq_japan_gmpe.analysis.prediction.evaluation import (
     evaluate,
     intensity_origin,
     normalise_imts,
-    outside_data,
+    require_imts,
 )
 from oq_japan_gmpe.analysis.prediction.geometry import (
     DISTANCE_TYPES,
@@ -22,6 +22,7 @@ from oq_japan_gmpe.analysis.prediction.geometry import (
 )
 from oq_japan_gmpe.analysis.prediction.magnitude import Scale
 from oq_japan_gmpe.analysis.prediction.model import Model, load_model, with_relation
+from oq_japan_gmpe.analysis.prediction.ranges import knows_range, marks, outside_data
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.errors import InputError, warn_once
 from oq_japan_gmpe.intensity import INTENSITY, intensity_class
@@ -88,11 +89,12 @@ def predict(
     shown = inputs[["mag", distance_type]]
     if scale.name:
         shown = shown.assign(mag=np.repeat(mags, np.size(distance)))
-    outside = outside_data(loaded, inputs)
+    outside = marks(outside_data(loaded, inputs), knows_range(loaded))
     frames = []
     names = normalise_imts(imts) if imts else _usual_imts(loaded)
     if damping is not None:
         names = _to_be_damped(loaded, names, are_named=bool(imts))
+    require_imts([loaded], names)
     for imt in names:
         frame = pd.concat([shown, evaluate(loaded, imt, inputs)], axis=1)
         unit = loaded.unit(imt)

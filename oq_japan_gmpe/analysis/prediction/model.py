@@ -16,12 +16,14 @@ from oq_japan_gmpe.engine.declared_components import (
     declared_component,
     engine_component,
     mixes_components,
+    motion_of,
 )
 from oq_japan_gmpe.engine.members import with_members
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.gsim import plugin_models
-from oq_japan_gmpe.gsim.calibrated import CalibratedGMPE
+from oq_japan_gmpe.gsim.calibrated import CalibratedGMPE, holds_jma, takes_jma
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE
+from oq_japan_gmpe.gsim.common.magnitude_scales import MagnitudeScale
 from oq_japan_gmpe.gsim.common.relation import Relation
 from oq_japan_gmpe.intensity import ALL_COMPONENTS, DEFAULT_RELATION, INTENSITY, PGV_RELATIONS
 from oq_japan_gmpe.quantities import RECORD_UNITS, family_of
@@ -70,9 +72,20 @@ class Model:
         return [one for one in with_members(self.gsim) if isinstance(one, Relation)]
 
     @property
+    def takes_jma(self) -> bool:
+        """Whether its magnitude is JMA's, and not Mw. A calibration's is as it was fitted."""
+        return takes_jma(self.gsim)
+
+    @property
+    def own_conversion(self) -> MagnitudeScale | None:
+        """The ``mag_conversion`` of our relation in it, by which that turns Mw into Mj."""
+        own = self.relation.inputs.magnitude if self.relation else None
+        return own if own and own.slope != 1 else None
+
+    @property
     def hides_jma_input(self) -> bool:
         """Whether it takes Mw, as the engine's wrappers do, and passes it to ours unconverted."""
-        return not self.relation and any(one.inputs.magnitude.slope == 1 for one in self.relations)
+        return not self.takes_jma and holds_jma(self.gsim)
 
     @property
     def calibrations(self) -> list[CalibratedGMPE]:
@@ -97,9 +110,7 @@ class Model:
     @property
     def motion(self) -> str:
         """``horizontal``, ``vertical`` or ``vh_ratio``."""
-        if self.component.startswith("vertical"):
-            return "vh_ratio" if "/" in self.component else "vertical"
-        return "horizontal"
+        return motion_of(self.component)
 
     @property
     def spectra(self) -> str | None:

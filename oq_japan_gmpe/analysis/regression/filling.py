@@ -78,6 +78,12 @@ def _overrule(table: Flatfile, name: str, values: pd.Series, origin: str) -> Non
     ]
 
 
+def add_set_value(table: Flatfile, name: str, value: Any) -> None:
+    """Fill an input's gaps with the user's value, and remember where."""
+    filled = table.fill(name, value, f"with {value}, as set")
+    table.as_set = {**table.as_set, name: (value, filled.index[filled])}
+
+
 def add_point_source_distances(table: Flatfile, wanted: Collection[str]) -> None:
     """Fill the gaps in these distances, taking the earthquake for a point at its hypocentre."""
     if gappy := [name for name in DISTANCES if name in wanted and table.column(name).isna().any()]:
@@ -91,9 +97,14 @@ def count_large_points(table: Flatfile, wanted: Collection[str]) -> None:
     is_large = table.column("mag").fillna(table.column("mag_jma")) >= LARGE_MAGNITUDE
     for name in ("rrup", "rjb"):
         if name in wanted and is_large.any():
-            is_point = np.isclose(table.column(name), _as_points(table)[name], rtol=1e-4)
             detail = f"a point source for {name} from M {LARGE_MAGNITUDE:g} up, which overstates it"
-            table.account.add("assumed", detail, (is_point & is_large).sum())
+            table.account.add("assumed", detail, (is_point(table, name) & is_large).sum())
+
+
+def is_point(table: Flatfile, name: str) -> pd.Series:
+    """In which rows a distance is that of a point source."""
+    alike = np.isclose(table.column(name), _as_points(table)[name], rtol=1e-4)
+    return pd.Series(alike, table.frame.index)
 
 
 def _as_points(table: Flatfile) -> dict[str, pd.Series]:

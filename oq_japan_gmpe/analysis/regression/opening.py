@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.analysis.prediction.evaluation import normalise_imts, required_inputs
@@ -49,8 +50,12 @@ def open_flatfile(
         if (reading, select) != (Reading(), Selectors()) or extras:
             raise InputError(f"{source.path} is already open: give open_flatfile the options")
         return source
-    parts = _open(source, imts, inputs, reading, select, extras or {})
-    table = joined(list(parts))
+    parts = list(_open(source, imts, inputs, reading, select, extras or {}))
+    table = joined(parts)
+    table.as_set = {
+        name: (value, pd.Index(np.concatenate([part.as_set[name][1] for part in parts])))
+        for name, value in (extras or {}).items()
+    }
     table.account.report()
     warn_of_repeats(table)
     return table
@@ -140,14 +145,15 @@ def _open(
         present = (name for name in DISTANCES if table.column(name).notna().any())
         table.distance = distance = distance or next(present, "rrup")
         if "hypo_depth" in extras:  # before the selectors and the distances, which need it
-            table.fill("hypo_depth", extras["hypo_depth"], f"with {extras['hypo_depth']}, as set")
+            filling.add_set_value(table, "hypo_depth", extras["hypo_depth"])
         selectors.select_earthquakes(table, select)
         filling.add_point_source_distances(table, [distance])
         selectors.select_distances(table, select)
         filling.add_point_source_distances(table, inputs)
         filling.count_large_points(table, inputs)
         for name, value in extras.items():
-            table.fill(name, value, f"with {value}, as set")
+            if name != "hypo_depth":
+                filling.add_set_value(table, name, value)
         if gauge and select.min_predicted and len(table.frame):
             _, imt, level = select.min_predicted
             selectors.select_level(table, gauge, normalise_imts(imt)[0], level)

@@ -18,7 +18,8 @@ from oq_japan_gmpe.analysis.prediction.evaluation import (
 )
 from oq_japan_gmpe.analysis.prediction.logic_tree import WEIGHTED_MEDIAN, mixture, weighted_branches
 from oq_japan_gmpe.analysis.prediction.model import Model, load_models
-from oq_japan_gmpe.analysis.regression import scores, weights
+from oq_japan_gmpe.analysis.prediction.ranges import any_marked, knows_range, marks
+from oq_japan_gmpe.analysis.regression import overlap, scores, weights
 from oq_japan_gmpe.analysis.regression.least_squares import fit_random_effects
 from oq_japan_gmpe.analysis.regression.opening import open_flatfile, with_released_keywords
 from oq_japan_gmpe.analysis.regression.selection import Selection
@@ -32,6 +33,7 @@ from oq_japan_gmpe.intensity import ALL_COMPONENTS, INTENSITY
 _RANKING = [
     *("imt", "model", "component", "count", "events", "bias", "se_bias", "tau", "phi"),
     *("total_std", "llh", "edr", "mde", "sqrt_kappa", "converted", "out_of_range", "incomplete"),
+    "in_sample",
 ]
 _PARTS = [
     *("observed", "component", "converted", "source", "predicted", "sigma"),
@@ -57,13 +59,17 @@ class Residuals(_Tables):
     #: What was taken, converted, filled, assumed and dropped
     account: Account
     models: list[Model]
+    #: By model, why its scores may flatter it
+    _caveats: dict[str, str]
 
     def write_logic_tree(
         self, folder: str | os.PathLike[str], trt: str | None = None
     ) -> list[Path]:
         """Write the weights as ``gmpe_logic_tree.xml``, for the region that the models declare."""
         Path(folder).mkdir(parents=True, exist_ok=True)
-        paths = weights.write_trees(self.models, self.weights, Path(folder), trt, self.account)
+        paths = weights.write_trees(
+            self.models, self.weights, Path(folder), trt, self.account, self._caveats
+        )
         self.account.report()
         return paths
 
@@ -99,6 +105,7 @@ def residuals(
 
     frames, ranking = [], []
     surprises: weights.Surprises = {}
+    caveats: dict[str, str] = {}
     for imt in names:
         able = [view for view in views if _predicts(view, imt)]
         if not able:
@@ -106,6 +113,7 @@ def residuals(
         results, counts = _residuals_by_model(able, imt, include_out_of_range)
         results.update(_weighted_median(loaded, imt, results))
         components = {model.label: model.observed_component for model in loaded}
+        fitted = _in_sample(able, results, caveats)
         rows, surprises[imt] = [], {}
         for label, frame in results.items():
             for name in described:
@@ -113,6 +121,7 @@ def residuals(
             component = components.get(label) or frame["component"].iloc[0]
             component = ALL_COMPONENTS if imt == INTENSITY else component
             score, surprises[imt][label] = _score(frame, imt)
+            score["in_sample"] = len(fitted[label])
             rows.append({"imt": imt, "model": label, "component": component, **score, **counts})
             frame["imt"], frame["model"] = imt, label
             frames.append(frame)
@@ -121,7 +130,10 @@ def residuals(
         surprises[imt] = {name: one for name, one in surprises[imt].items() if one["count"].all()}
     result = Residuals(_long_table(frames, described, table), pd.DataFrame(ranking)[_RANKING])
     result.weights = weights.weigh(loaded, surprises, table.account)
-    result.account, result.models = table.account, loaded
+    result.account, result.models, result._caveats = table.account, loaded, caveats
+    for caveat in caveats.values():
+        table.account.state("warned", caveat)
+        warnings.warn(caveat, stacklevel=2)
     table.account.report()
     return result
 
@@ -141,6 +153,29 @@ def _predicts(view: Selection, imt: str) -> bool:
     return True
 
 
+def _in_sample(
+    views: list[Selection], results: dict[str, pd.DataFrame], caveats: dict[str, str]
+) -> dict[str, set[str]]:
+    """By model, the ranked earthquakes that it was fitted to. Adds to the ``caveats``."""
+    fitted: dict[str, set[str]] = {}
+    for view in views:
+        label, rows = view.model.label, results[view.model.label].index.unique()
+        fitted[label] = overlap.fitted_earthquakes(view.table, view.model, rows)
+        if fitted[label]:
+            caveats[label] = (
+                f"{label} was fitted to {len(fitted[label])} of these "
+                f"{view.table.frame['event'][rows].nunique()} earthquakes, so its scores and its "
+                "weight are too good (in-sample). Rank it on other earthquakes, or read the "
+                "scores of fit --cross-validate"
+            )
+        elif overlap.may_be_fitted(view.model):
+            caveats[label] = (
+                f"the file of {label} does not list the earthquakes that it was fitted to. If "
+                "these are among them, its scores and its weight are too good"
+            )
+    return {WEIGHTED_MEDIAN: set().union(*fitted.values()), **fitted}
+
+
 def _residuals_by_model(
     views: list[Selection], imt: str, include_out_of_range: bool
 ) -> tuple[dict[str, pd.DataFrame], dict[str, int]]:
@@ -151,19 +186,30 @@ def _residuals_by_model(
     rows = complete if include_out_of_range else complete[~outside]
     counts = {"out_of_range": int(outside.sum()), "incomplete": len(table.frame) - len(complete)}
     lacking = _lacking(views, table.frame.index.difference(complete))
+    by_model = sorted((view.outside[complete].sum(), view.model.label) for view in views)[::-1]
+    whose = "; ".join(f"{count} that of {label}" for count, label in by_model if count)
     summary = (
         f"{counts['incomplete']} lack a value{lacking}, and {counts['out_of_range']} lie outside a "
-        f"model's data{' and are included' if include_out_of_range else ''}"
+        f"model's data{f' ({whose})' if whose else ''}"
+        f"{' and are included' if include_out_of_range else ''}"
     )
     if rows.empty:
         hint = "; --include-out-of-range uses those" if outside.any() else ""
         raise InputError(f"{table.path}: no row is left for {imt}: {summary}{hint}")
     shares = f"{imt}: every model gets the same {len(rows)} of {len(table.frame)} rows"
     table.account.state("used", f"{shares}; {summary}", len(rows))
+    for count, label in by_model:
+        if include_out_of_range:
+            table.account.state("kept", f"beyond the data of {label}, as asked", count)
+        else:
+            detail = f"beyond the data of {label}; --include-out-of-range keeps them"
+            table.account.state("dropped", f"for every model, as {detail}", count)
+    detail = f"for {imt}, as they lack a value{lacking}"
+    table.account.state("dropped", detail, counts["incomplete"])
     results = {}
     for view, found in zip(views, observations, strict=True):
         frame = view.residuals(imt, found[found.index.isin(rows)])
-        frame["outside_data"] = view.outside[frame.index].to_numpy()
+        frame["outside_data"] = marks(view.marked[frame.index], knows_range(view.model))
         results[view.model.label] = frame
     return results, counts
 
@@ -198,14 +244,16 @@ def _weighted_median(
     total, sigma = mixture(values, [one["total"] for one in logs], [one["sigma"] for one in logs])
     observed = mixture(values, [one["observed"] for one in logs])[0]
     predicted = observed - total
-    marks = pd.concat(one[["converted", "outside_data"]] for one in branches).groupby(level=0).any()
+    converted = pd.concat(one[["converted"]] for one in branches).groupby(level=0).any()
+    outside = [one["outside_data"].groupby(level=0).first()[logs[0].index] for one in branches]
     components = {model.observed_component for model in models if model.label in shares}
     if imt == INTENSITY:
         components = {ALL_COMPONENTS}
     else:
         observed, predicted = np.exp(observed), np.exp(predicted)
     columns = {"observed": observed, "predicted": predicted, "sigma": sigma}
-    frame = marks.loc[logs[0].index].assign(
+    frame = converted.loc[logs[0].index].assign(
+        outside_data=any_marked(outside),
         **columns,
         total=total,
         component=components.pop() if len(components) == 1 else "mixed",

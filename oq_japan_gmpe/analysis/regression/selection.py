@@ -9,10 +9,10 @@ from openquake.hazardlib.geo.geodetic import geodetic_distance
 from oq_japan_gmpe.analysis.prediction.evaluation import (
     evaluate,
     intensity_origin,
-    outside_data,
     required_inputs,
 )
 from oq_japan_gmpe.analysis.prediction.model import Model
+from oq_japan_gmpe.analysis.prediction.ranges import outside_data, outside_own_data
 from oq_japan_gmpe.analysis.regression.plausibility import check_band, check_unit
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.flatfile import Flatfile, observed
@@ -31,11 +31,13 @@ class Selection:
         self.table = table
         self.model = model
         self.inputs = inputs = table.frame.copy(deep=False)
-        self._scale = "mag_jma" if model.relation else "mag"
+        self._wants_jma = model.takes_jma or model.own_conversion is not None
+        self._scale = "mag_jma" if self._wants_jma else "mag"
         inputs["mag"] = table.column("mag").fillna(table.column("mag_jma"))
-        if model.relation:
-            # Undo the model's own conversion, which a JMA magnitude must not go through.
-            jma = model.relation.inputs.magnitude.input_for(table.column("mag_jma"))
+        if self._wants_jma:
+            jma = table.column("mag_jma")
+            if model.own_conversion:  # undone, for a JMA magnitude must not go through it
+                jma = model.own_conversion.input_for(jma)
             inputs["mag"] = jma.fillna(inputs["mag"])
         self.needed = sorted({"mag", *required_inputs(model)})
         table.require_sound([self._scale, *(set(self.needed) - {"mag"})])
@@ -43,7 +45,9 @@ class Selection:
         if len(inputs):
             require_columns(table, inputs, self.needed, model.label)
         self.has_inputs = inputs[self.needed].notna().all(axis=1)
-        self.outside = outside_data(model, inputs)
+        #: The rows to leave out. The ranges of the engine's models are second-hand, so only mark.
+        self.outside = outside_own_data(model, inputs)
+        self.marked = outside_data(model, inputs)
 
     def observations(self, imt: str) -> pd.DataFrame:
         """The observations in the model's component, in the rows that have its inputs."""
@@ -80,28 +84,37 @@ class Selection:
                 check_unit(table, imt, pd.Series(total, observations.index), model.label)
             check_band(table, imt, rows, model)
         self._state_magnitudes(rows)
+        beyond = (self.marked & ~self.outside)[rows].sum()
+        table.account.state("kept", f"beyond the data of {model.label}, as others quote it", beyond)
         state_sources(table, imt, observations, model.spectra, model.label)
         table.account.report()
         return observations.assign(
             predicted=predicted, sigma=results["sigma"].to_numpy(), total=total
         )
 
-    def _state_magnitudes(self, rows: pd.Index) -> None:
-        relation, account = self.model.relation, self.table.account
-        lacking = self.table.column(self._scale)[rows].isna().sum()
-        if not relation:
+    def has_other_scale(self, rows: pd.Index) -> pd.Series:
+        """Which rows lack the magnitude that the model wants, so that the other stands in."""
+        lacking = self.table.column(self._scale)[rows].isna()
+        if not self._wants_jma:
             # measure repeats mag_jma where it lacks Mw. A few rows may agree by chance.
-            repeats = (self.table.column("mag") == self.table.column("mag_jma"))[rows].sum()
-            lacking += repeats if repeats > (len(rows) - lacking) / 2 else 0
-        if self.model.hides_jma_input:
-            detail = f"Mw stands in for the JMA magnitude of our models in {self.model.label}"
+            repeats = (self.table.column("mag") == self.table.column("mag_jma"))[rows]
+            if repeats.sum() > (~lacking).sum() / 2:
+                return lacking | repeats
+        return lacking
+
+    def _state_magnitudes(self, rows: pd.Index) -> None:
+        model, account = self.model, self.table.account
+        lacking = self.has_other_scale(rows).sum()
+        if model.hides_jma_input:
+            detail = f"Mw stands in for the JMA magnitude of our models in {model.label}"
             account.state("assumed", f"{detail}; they take mag_conversion", len(rows) - lacking)
-        wanted, whom = _SCALES[self._scale], "our models" if relation else "the engine's models"
+        whom = "our models" if model.relation else "the engine's models"
+        wanted, whom = _SCALES[self._scale], model.label if model.calibrations else whom
         account.state("taken", f"{wanted} for {whom}", len(rows) - lacking)
-        if relation and relation.inputs.magnitude.slope != 1:
+        if model.own_conversion:
             account.state("converted", f"Mw to {wanted}, by the models' mag_conversion", lacking)
         else:
-            other = _SCALES["mag" if relation else "mag_jma"]
+            other = _SCALES["mag" if self._wants_jma else "mag_jma"]
             account.state("assumed", f"{other} stands in for the {wanted} of {whom}", lacking)
 
 
@@ -183,7 +196,9 @@ def usable_observations(view: Selection, imt: str, include_out_of_range: bool) -
     if not include_out_of_range:
         found = found[~outside.to_numpy()]
         account.state(
-            "dropped", f"for {imt}, outside the relation's data", outside[outside].index.nunique()
+            "dropped",
+            f"for {imt}, outside the data of {view.model.label}",
+            outside[outside].index.nunique(),
         )
     if found.empty:
         hint = "; --include-out-of-range uses rows beyond the data" if outside.any() else ""

@@ -1,13 +1,15 @@
 """Logic-tree weights from LLH, and how firm they are."""
 
 import inspect
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.analysis.prediction.evaluation import computed_imt
 from oq_japan_gmpe.analysis.prediction.logic_tree import write_logic_tree
 from oq_japan_gmpe.analysis.prediction.model import Model, build_model
 from oq_japan_gmpe.analysis.regression.least_squares import FEW
@@ -42,7 +44,7 @@ def weigh(models: Sequence[Model], surprises: Surprises, account: Account) -> pd
             }
             account.state("taken", f"the {motion} models' weights from {', '.join(shared)}")
         elif labels:
-            account.state("ignored", f"the {motion} models share no IMT, so they get no logic tree")
+            _warn(account, f"the {motion} models share no IMT, so they get no logic tree")
         for imt, by_model in scored.items():
             rows += [(motion, imt, *row) for row in _bootstrap(by_model)]
     weights = pd.DataFrame(rows, columns=COLUMNS)
@@ -77,7 +79,12 @@ def _bootstrap(by_model: dict[str, pd.DataFrame]) -> Iterator[tuple[object, ...]
 
 
 def write_trees(
-    models: Sequence[Model], weights: pd.DataFrame, folder: Path, trt: str | None, account: Account
+    models: Sequence[Model],
+    weights: pd.DataFrame,
+    folder: Path,
+    trt: str | None,
+    account: Account,
+    caveats: Mapping[str, str],
 ) -> list[Path]:
     """``gmpe_logic_tree.xml``, and one with a longer name for each further kind of motion."""
     paths: list[Path] = []
@@ -90,19 +97,51 @@ def write_trees(
             if model.label in by_label
         ]
         region = trt or _usual_region(branches)
-        branches, notes = _on_one_component(branches)
-        if any(one.relation and one.relation.inputs.magnitude.slope == 1 for one in branches):
-            notes.append(
-                "a job gives our models Mw for JMA magnitude: consider their mag_conversion, "
-                "which a calibration takes from the model that was fitted"
-            )
         paths.append(folder / f"gmpe_logic_tree{f'_{motion}' * bool(paths)}.xml")
+        limits = _unserved(branches, weights[weights["motion"] == motion])
+        for limit in limits:
+            _warn(account, f"{paths[-1].name} {limit}")
+        cautions = [f"this tree {limit}" for limit in limits]
+        cautions += [caveats[label] for label in by_label if label in caveats]
+        branches, notes = _on_one_component(branches)
+        notes += [
+            f"{one.label} was fitted on JMA magnitude, and a job does not convert Mw to that"
+            for one in branches
+            if one.takes_jma and one.calibrations
+        ]
+        if any(one.takes_jma and not one.calibrations for one in branches):
+            notes.append(
+                "a job gives our models Mw for JMA magnitude: consider their mag_conversion"
+            )
         account.state("written", f"{paths[-1].name} for {region}; --trt names another region")
         for note in notes:
             account.state("written", f"in {paths[-1].name}, {note}")
         method = f"Weights in proportion to 2^-LLH, on {rows['events'].max()} earthquakes."
-        write_logic_tree(branches, paths[-1], region, [method, *(f"Note: {one}." for one in notes)])
+        comments = [method, *(f"Warning: {one}." for one in cautions)]
+        comments += [f"Note: {one}." for one in notes]
+        write_logic_tree(branches, paths[-1], region, comments)
     return paths
+
+
+def _warn(account: Account, message: str) -> None:
+    account.state("warned", message)
+    warnings.warn(message, stacklevel=4)
+
+
+def _unserved(branches: Sequence[Model], weights: pd.DataFrame) -> list[str]:
+    """A job needs each IMT of every branch, even of one without weight, so some are not served."""
+    lacked: dict[str, list[str]] = {}
+    limits = []
+    for imt, ranked in weights[weights["imt"] != ALL].groupby("imt", sort=False)["model"]:
+        if lacking := [one.label for one in branches if one.label not in set(ranked)]:
+            lacked.setdefault(", ".join(lacking), []).append(str(imt))
+        elif any(computed_imt(one, str(imt)) != imt for one in branches):
+            limits.append(f"serves {imt} in our commands, but a job must ask for PGV instead")
+    return limits + [
+        f"cannot serve {', '.join(imts)}, for which it would have to leave out {labels}. Rank "
+        "again with only the models that predict that"
+        for labels, imts in lacked.items()
+    ]
 
 
 def _usual_region(models: Sequence[Model]) -> str:

@@ -10,6 +10,11 @@ from oq_japan_gmpe.errors import InputError
 
 FORMS = ("kawashima", "kawashima-by-group", "shino-katayama")
 
+_SHOWN_BY_BAND = [
+    *("imt", "left_out", "input", "low", "high", "records", "events"),
+    *("bias_before", "bias_after", "llh_before", "llh_after"),
+]
+
 SUMMARY = "calibrate a model, or estimate station terms or coefficients"
 EXAMPLES = [
     "flatfile.csv --model ZhaoEtAl2006Asc --trends --interpolate --out calibrated",
@@ -82,7 +87,7 @@ def _calibrate(args: Namespace) -> None:
     )
     wanted = given(args, "trends", "interpolate", "cross_validate", "include_out_of_range")
     result = analysis.calibrate(records, model, args.imt, **wanted)
-    names = ("summary", "site_terms", "event_terms", "trends", "cross_validation")
+    names = ("summary", "site_terms", "event_terms", "trends", "cross_validation", "bands")
     tables = {name: getattr(result, name) for name in names if len(getattr(result, name))}
     with results_folder(args.out, flatfile_flags.input_files(args), "fit --model") as folder:
         result.save(folder / "calibration.json")
@@ -95,6 +100,8 @@ def _calibrate(args: Namespace) -> None:
         show(result.summary)
         if len(result.cross_validation):
             show(result.cross_validation)
+        if len(by_band := result.bands.query("left_out == 'earthquakes'")):
+            show(by_band[_SHOWN_BY_BAND])
 
 
 def _fit_a_papers_equation(args: Namespace) -> None:

@@ -1,5 +1,7 @@
 """``oq-japan residuals``."""
 
+import sys
+import warnings
 from argparse import ArgumentParser, Namespace
 
 from oq_japan_gmpe.cli import flags, flatfile_flags
@@ -22,22 +24,34 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     flags.check_models(args, writes_tree=True)
     from oq_japan_gmpe import analysis, figures
+    from oq_japan_gmpe.analysis.regression import digest
 
-    result = analysis.residuals(
-        args.flatfile,
-        flags.models(args),
-        args.imt,
-        extras=dict(args.set),
-        include_out_of_range=args.include_out_of_range,
-        intensity_relation=args.intensity_relation,
-        **flatfile_flags.options(args),
-    )
+    with digest.held_back() as caught:
+        result = analysis.residuals(
+            args.flatfile,
+            flags.models(args),
+            args.imt,
+            extras=dict(args.set),
+            include_out_of_range=args.include_out_of_range,
+            intensity_relation=args.intensity_relation,
+            **flatfile_flags.options(args),
+        )
     with results_folder(args.out, flatfile_flags.input_files(args), args.command) as folder:
-        result.write_logic_tree(folder, args.trt)
+        with digest.held_back() as later:
+            result.write_logic_tree(folder, args.trt)
+        digest.add_warnings(result.account, [*caught, *later])
         tables = {**result._asdict(), "weights": result.weights, "account": result.account.table()}
         save(folder, tables, figures.draw_residuals(result), args.format)
-        show(result.ranking[_SHOWN])
+        is_in_sample = result.ranking["in_sample"].any()
+        show(result.ranking[[*_SHOWN, "in_sample"] if is_in_sample else _SHOWN])
         pooled = result.weights.query("imt == 'all' and weight < 1")
         if len(pooled):
             print()
             show(pooled.drop(columns=["imt", "events"]))
+        doubts, lines = digest.weightiest(result.account)
+        print(flush=True)
+        for doubt in doubts:
+            warnings.warn(doubt, stacklevel=1)
+        heading = ["What changed this result most:"] if lines else []
+        ending = f"account.csv has all {len(result.account.lines())} lines of the account."
+        print(*heading, *(f"  {line}" for line in lines), ending, sep="\n", file=sys.stderr)

@@ -36,18 +36,30 @@ class Kriging:
         self.means, self.noise = means[known], field.own**2 + errors[known] ** 2
         self.points = cartesian(np.array(lon)[known], np.array(lat)[known])
         self.tree = KDTree(self.points)
+        self.stations = np.flatnonzero(known) if known.any() else np.arange(len(lon))
+        self.station_tree = self.tree if known.any() else KDTree(cartesian(*np.array([lon, lat])))
+        #: The variance of the term of a site that is far from all stations
+        self.prior = field.lasting * (field.own**2 + field.shared**2)
 
     def at(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """Two rows: each site's term, and its variance."""
         sites = cartesian(lon, lat)
         found = np.zeros((2, len(sites)))
         lasting = self.field.lasting
-        found[1] = lasting * (self.field.own**2 + self.field.shared**2)
+        found[1] = self.prior
         for start in range(0, len(sites) if len(self.means) else 0, _CHUNK):
             term, explained = self._solve(sites[start : start + _CHUNK])
             found[:, start : start + _CHUNK] += lasting * term, -(lasting**2) * explained
         found[1] = found[1].clip(min=0)
         return found
+
+    def nearest(self, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """
+        Each site's nearest position with a term, and whether the site is at it. Where none has a
+        term, the bias stands for them all.
+        """
+        distances, nearest = self.station_tree.query(cartesian(lon, lat))
+        return self.stations[nearest], distances <= self.tolerance
 
     def _solve(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         field = self.field
@@ -73,17 +85,18 @@ class SiteCache:
 
     def _forget(self) -> None:
         self.places = pd.Index(np.empty(0, complex))
-        self.found = np.empty((2, len(self.fields), 0))
+        self.found = np.empty((4, len(self.fields), 0))
 
     def at(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-        """The term and its variance, by IMT and site."""
+        """By IMT and site: the term, its variance, and the two of :meth:`Kriging.nearest`."""
         if len(self.places) > _MOST_CACHED:
             self._forget()
         places = lon + 1j * lat
         columns = self.places.get_indexer(places)
         if (is_new := columns < 0).any():
             new, order = np.unique(places[is_new], return_inverse=True)
-            found = np.stack([field.at(new.real, new.imag) for field in self.fields], axis=1)
+            where = new.real, new.imag
+            found = np.stack([[*one.at(*where), *one.nearest(*where)] for one in self.fields], 1)
             columns[is_new] = len(self.places) + order
             self.places = pd.Index(np.concatenate([self.places, new]))
             self.found = np.concatenate([self.found, found], axis=2)

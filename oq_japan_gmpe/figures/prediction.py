@@ -51,7 +51,7 @@ def _with_scatter(axes: Any, curve: pd.DataFrame, label: str, color: str) -> Non
     if curve["imt"].iloc[0] == INTENSITY:
         bars = [curve["sigma"]] * 2
     axes.errorbar(curve["x"], median, bars, color=color, elinewidth=0.6, label=label)
-    faces = np.where(curve["outside_data"], "white", color)
+    faces = np.where(curve["outside_data"].to_numpy(bool, na_value=False), "white", color)
     axes.scatter(curve["x"], median, 16, faces, edgecolors=color, zorder=3)
 
 

@@ -72,7 +72,8 @@ class _Trellis:
 
     def _draw(self, axes: Any, rows: pd.DataFrame, x: str, y: str) -> None:
         for (model, label), curve in rows.groupby(["model", "label"], sort=False):
-            colour, inside = self.colours[model], curve[y].mask(curve["outside_data"])
+            outside = curve["outside_data"].to_numpy(bool, na_value=False)
+            colour, inside = self.colours[model], curve[y].mask(outside)
             width = 2.6 if model == WEIGHTED_MEDIAN else 1.8
             axes.plot(curve[x], curve[y], "--", color=colour, linewidth=1.1)
             axes.plot(curve[x], inside, color=colour, linewidth=width, label=label)

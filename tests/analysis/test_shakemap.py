@@ -136,7 +136,7 @@ def test_a_model_of_one_vs30_says_so(folder):
 
 
 def test_a_finished_scenario_knows_where_it_left_the_data(tmp_path):
-    models = ["KawashimaEtAl1984", "ZhaoEtAl2006Asc"]
+    models = ["KawashimaEtAl1984", "Kanno2006Shallow"]
     sites = {"sites": "139 35.5, 139 38.5", "maximum_distance": 500}
     jobs.write_job(tmp_path, "scenario", models, {"PGA": [0.1]}, **sites)
     with jobs.calculate(tmp_path) as store:

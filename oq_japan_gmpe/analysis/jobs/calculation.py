@@ -19,11 +19,13 @@ from oq_japan_gmpe.analysis.jobs.fields import summarise_fields
 from oq_japan_gmpe.analysis.jobs.ruptures import outlines
 from oq_japan_gmpe.analysis.prediction.magnitude import Scale
 from oq_japan_gmpe.analysis.prediction.model import Model
+from oq_japan_gmpe.analysis.prediction.ranges import knows_range
+from oq_japan_gmpe.components import COMPONENTS
 from oq_japan_gmpe.engine import morikawa
-from oq_japan_gmpe.engine.members import is_ours, members, with_members
+from oq_japan_gmpe.engine.members import holds_ours, is_ours, members, with_members
 from oq_japan_gmpe.errors import InputError, ModelWarning
 
-#: What horiz_comp_to_geom_mean makes of a component; it leaves the others alone
+#: What horiz_comp_to_geom_mean makes of an engine model's component; it leaves the others alone
 _AFTER_CONVERSION: dict[str | None, str] = {"larger": "geometric_mean", "random": "geometric_mean"}
 
 
@@ -109,8 +111,14 @@ class Calculation:
         """By branch, which sites of a scenario with one rupture are beyond the model's data."""
         if self._earthquake is None:
             return {}
-        models = [Model(label, held[0].gsim, {}) for label, held in self._models.items()]
-        return beyond_data(models, self._earthquake, self._sites)
+        return beyond_data(self._first_models(), self._earthquake, self._sites)
+
+    def known_ranges(self) -> set[str]:
+        """The branches whose range of data we know."""
+        return {model.label for model in self._first_models() if knows_range(model)}
+
+    def _first_models(self) -> list[Model]:
+        return [Model(label, held[0].gsim, {}) for label, held in self._models.items()]
 
     def _imts_in_true_units(self) -> list[tuple[int, str]]:
         """Each IMT with its index, less those whose curves mix a wrong unit into the hazard."""
@@ -211,10 +219,17 @@ def _component(gsims: tuple[Any, ...], job: Any) -> str | None:
     declared = {Model("", gsim, {}).declared_component for gsim in gsims}
     held = [one for gsim in gsims for one in with_members(gsim)]
     if job.horiz_comp_to_geom_mean:
-        declared = {_AFTER_CONVERSION.get(one, one) for one in declared}
+        declared = set(map(_after_conversion, gsims))
     # Users rescale a model to change its component, which it then still declares.
     may_differ = any(members(one) and not (is_ours(one) or _keeps_median(one)) for one in held)
     return declared.pop() if len(declared) == 1 and not may_differ else None
+
+
+def _after_conversion(gsim: Any) -> str | None:
+    declared = Model("", gsim, {}).declared_component
+    if holds_ours(gsim) and declared in COMPONENTS:
+        return "geometric_mean"
+    return _AFTER_CONVERSION.get(declared, declared)
 
 
 def _keeps_median(wrapper: Any) -> bool:

@@ -14,8 +14,9 @@ from scipy.spatial import KDTree
 
 from oq_japan_gmpe import errors
 from oq_japan_gmpe.analysis.jobs.earthquake import Earthquake
-from oq_japan_gmpe.analysis.prediction.evaluation import evaluate, outside_data, required_inputs
+from oq_japan_gmpe.analysis.prediction.evaluation import evaluate, required_inputs
 from oq_japan_gmpe.analysis.prediction.model import Model
+from oq_japan_gmpe.analysis.prediction.ranges import outside_data, quoted_ranges, warn_beyond_quoted
 from oq_japan_gmpe.engine.contexts import CLOSEST_DEPTH
 from oq_japan_gmpe.progress import track
 
@@ -78,7 +79,7 @@ def beyond_data(
     for model in models:
         outside[model.label] = beyond = np.zeros(len(sites), bool)
         readers = [one.inputs for one in (*model.relations, *model.calibrations)]
-        limited = {name for one in readers for name in one.data_range}
+        limited = {name for one in (*readers, *quoted_ranges(model)) for name in one.data_range}
         distances = limited & set(model.gsim.REQUIRES_DISTANCES)
         mag, size = earthquake.scale.input_of(model, earthquake.mag), _part_size(rupture, distances)
         for start in range(0, len(sites), size) if limited else ():
@@ -87,6 +88,7 @@ def beyond_data(
             found = {name: get_distances(rupture, places, name) for name in distances}
             inputs = part.assign(**found, mag=mag, hypo_depth=rupture.hypocenter.z)
             beyond[start : start + size] = outside_data(model, inputs)
+            warn_beyond_quoted(model, inputs)
     return outside
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from oq_japan_gmpe.analysis.jobs.gridding import FEWEST_SITES, Layout
 from oq_japan_gmpe.analysis.jobs.shaking import SITE_NAMES, Field, Shaking
+from oq_japan_gmpe.analysis.prediction.ranges import marks
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.geojson import write_geojson
 from oq_japan_gmpe.files.geotiff import Band, Lattice, write_geotiff
@@ -36,7 +37,8 @@ def export(shaking: Shaking, formats: Collection[str], folder: Path, name: str) 
             if field.imt == INTENSITY:
                 properties[f"{field.model} {field.imt} class"] = intensity_class(field.median)
             if field.outside_data is not None and field.outside_data.any():
-                properties[f"{field.model} outside_data"] = field.outside_data
+                shown = marks(field.outside_data, field.knows_range)
+                properties[f"{field.model} outside_data"] = np.asarray(shown)
         places = sites["lon"].to_numpy(float), sites["lat"].to_numpy(float)
         write_geojson(*places, properties, folder / f"{name}.geojson")
 

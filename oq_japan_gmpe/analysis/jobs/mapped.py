@@ -15,8 +15,11 @@ def scene_of(calculation: Calculation) -> Scene:
 def scenario_fields(calculation: Calculation) -> Shaking:
     """Each branch's medians, marked where they are beyond its data."""
     found = Shaking.from_table(calculation.fields, scene_of(calculation))
-    outside = calculation.outside_data()
-    fields = [replace(one, outside_data=outside.get(one.model)) for one in found.fields]
+    outside, known = calculation.outside_data(), calculation.known_ranges()
+    fields = [
+        replace(one, outside_data=outside.get(one.model), knows_range=one.model in known)
+        for one in found.fields
+    ]
     return replace(found, fields=fields)
 
 

@@ -21,7 +21,7 @@ from oq_japan_gmpe.analysis.prediction.evaluation import (
     check_extras,
     intensity_origin,
     normalise_imts,
-    require_family,
+    require_imts,
     require_inputs,
 )
 from oq_japan_gmpe.analysis.prediction.geometry import Geometry
@@ -32,6 +32,7 @@ from oq_japan_gmpe.analysis.prediction.logic_tree import (
 )
 from oq_japan_gmpe.analysis.prediction.medians import DEFAULT_VS30
 from oq_japan_gmpe.analysis.prediction.model import Model, load_models
+from oq_japan_gmpe.analysis.prediction.ranges import knows_range
 from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.components import COMPONENTS
 from oq_japan_gmpe.errors import InputError
@@ -112,9 +113,7 @@ def compute_shaking(
 ) -> tuple[Shaking, Calculation | None]:
     """The same as arrays, which for millions of sites are far smaller than the long table."""
     names, extras = normalise_imts(imts), check_extras(extras, models)
-    for model in models:
-        for imt in names:
-            require_family(model, imt)
+    require_imts(models, names)
     if component is not None:
         choice("component", component, COMPONENTS)
     elif len({model.component for model in models if "vertical" not in model.component}) > 1:
@@ -143,7 +142,8 @@ def compute_shaking(
             median *= factor
             labels = model.label, imt, model.unit(imt), held
             origin = intensity_origin(model, imt)
-            fields.append(Field(*labels, median, sigma, outside[model.label], origin))
+            beyond = outside[model.label]
+            fields.append(Field(*labels, median, sigma, beyond, origin, knows_range(model)))
     _report(fields[0].median, outside)
     earthquake.scale.report(models, [earthquake.mag], place.z)
     # First, so that the ratios are to it
@@ -196,4 +196,5 @@ def _weighted_median(models: list[Model], imt: str, fields: list[Field]) -> list
     outside = np.any([one.outside_data for one in branches if one.outside_data is not None], axis=0)
     labels = WEIGHTED_MEDIAN, imt, branches[0].unit, branches[0].component
     origin = "the branches" if branches[0].intensity_from else ""
-    return [Field(*labels, median, sigma if sigmas else None, outside, origin)]
+    is_known = all(one.knows_range for one in branches)
+    return [Field(*labels, median, sigma if sigmas else None, outside, origin, is_known)]

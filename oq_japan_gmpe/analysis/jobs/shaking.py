@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.analysis.prediction.ranges import marks
 from oq_japan_gmpe.intensity import INTENSITY, intensity_class
 
 #: What names a site, beside its number
@@ -27,6 +28,8 @@ class Field:
     outside_data: np.ndarray | None = None
     #: Where an intensity comes from: the model, or its PGV and a relation
     intensity_from: str = ""
+    #: If not, a site that ``outside_data`` does not mark may still be beyond the data
+    knows_range: bool = True
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,8 @@ class Shaking:
             if "sigma" in rows:
                 optional["sigma"] = rows["sigma"].to_numpy()
             if "outside_data" in rows:
-                optional["outside_data"] = rows["outside_data"].eq(True).to_numpy()
+                optional["outside_data"] = rows["outside_data"].to_numpy(bool, na_value=False)
+                optional["knows_range"] = rows["outside_data"][rows[value].notna()].notna().all()
             names = model, imt, first["unit"], first.get("component", "")
             origin = first.get("intensity_from", "")
             fields.append(Field(*names, rows[value].to_numpy(), **optional, intensity_from=origin))
@@ -82,7 +86,7 @@ class Shaking:
                 if one.sigma is not None:
                     columns["sigma"] = one.sigma[rows]
                 if one.outside_data is not None:
-                    columns["outside_data"] = one.outside_data[rows]
+                    columns["outside_data"] = marks(one.outside_data[rows], one.knows_range)
                 if has_intensity:
                     classes = intensity_class(median) if one.imt == INTENSITY else ""
                     columns.update(jma_class=classes, intensity_from=one.intensity_from)

@@ -8,7 +8,7 @@ import numpy as np
 
 from oq_japan_gmpe.engine import intensity_levels
 from oq_japan_gmpe.engine.members import is_ours, members, with_members
-from oq_japan_gmpe.engine.model_checks import check_model
+from oq_japan_gmpe.engine.model_checks import check_models
 from oq_japan_gmpe.engine.patching import mismatches
 from oq_japan_gmpe.intensity import INTENSITY
 from oq_japan_gmpe.quantities import UNITS, family_of
@@ -27,9 +27,9 @@ _SHALLOWEST = 1e-6
 def init_maker(original: Callable[..., Any], maker: Any, *args: Any, **kwargs: Any) -> None:
     """Wraps ``ContextMaker.__init__``."""
     original(maker, *args, **kwargs)
-    for model in maker.gsims:
-        check_model(model, [imt for imt in maker.imts if family_of(imt) in UNITS])
-        if INTENSITY in maker.imtls:
+    check_models(list(maker.gsims), [imt for imt in maker.imts if family_of(imt) in UNITS])
+    if INTENSITY in maker.imtls:
+        for model in maker.gsims:
             intensity_levels.check_model(model, getattr(maker.oq, "calculation_mode", ""))
     ours = [one for model in maker.gsims for one in with_members(model) if is_ours(one)]
     if any(map(_wants_closest, ours)) and PURPOSE not in mismatches:

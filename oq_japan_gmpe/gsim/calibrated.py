@@ -22,6 +22,7 @@ from oq_japan_gmpe.gsim.common.context_reader import ContextReader, Limit
 from oq_japan_gmpe.gsim.common.fitted_inputs import FittedInputs
 from oq_japan_gmpe.gsim.common.kriging import Kriging, SiteCache
 from oq_japan_gmpe.gsim.common.relation import Relation
+from oq_japan_gmpe.gsim.converted import converts_magnitude
 from oq_japan_gmpe.quantities import SPECTRA, family_of
 
 #: Ours: a period is interpolated only between fitted ones that are at most this factor apart
@@ -190,13 +191,15 @@ def takes_jma(model: Any) -> bool:
         return model.calibration.mag_scale == "JMA"
     if isinstance(model, Relation):
         return model.inputs.magnitude.slope == 1
+    if converts_magnitude(model):
+        return False
     is_adjusted = isinstance(model, AdjustedGMPE) or type(model).__name__ == "ModifiableGMPE"
     return is_adjusted and takes_jma(model.gmpe)
 
 
 def holds_jma(model: Any) -> bool:
     """Whether it takes JMA magnitude, or passes its own on to a model that does."""
-    is_opaque = isinstance(model, CalibratedGMPE)
+    is_opaque = isinstance(model, CalibratedGMPE) or converts_magnitude(model)
     return takes_jma(model) or (not is_opaque and any(map(holds_jma, members(model))))
 
 

@@ -12,6 +12,7 @@ from openquake.hazardlib.imt import JMA, PGV
 from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.components import COMPONENTS, component_factor
 from oq_japan_gmpe.engine import morikawa
+from oq_japan_gmpe.engine.declared_components import declared_component
 from oq_japan_gmpe.engine.intensity_levels import relation_in, turn_into_intensity
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.common.adjusted import (
@@ -21,7 +22,6 @@ from oq_japan_gmpe.gsim.common.adjusted import (
     compute_held,
     hold,
 )
-from oq_japan_gmpe.gsim.common.declared_components import declared_component
 from oq_japan_gmpe.gsim.common.magnitude_scales import MagnitudeScale
 from oq_japan_gmpe.intensity import (
     DEFAULT_RELATION,
@@ -65,6 +65,11 @@ def _adjustment(model: "ConvertedGMPE", imts: tuple[Any, ...]) -> Adjustment:
         name = type(model.gmpe).__name__
         raise InputError(f"ConvertedGMPE cannot predict {INTENSITY}: {name} has no horizontal PGV")
     return partial(_to_intensity, model, imts.index(JMA()))
+
+
+def converts_magnitude(model: Any) -> bool:
+    """Whether it is this wrapper, and gives its model another magnitude than it gets."""
+    return isinstance(model, ConvertedGMPE) and model.magnitude.changes_magnitude
 
 
 class ConvertedGMPE(AdjustedGMPE):

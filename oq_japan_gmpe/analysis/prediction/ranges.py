@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.analysis.prediction.model import Model
-from oq_japan_gmpe.engine.members import members
+from oq_japan_gmpe.engine.members import members, with_members
 from oq_japan_gmpe.gsim.calibrated import CalibratedGMPE, recorded_ranges
 from oq_japan_gmpe.gsim.common.context_reader import ContextReader, Limit, input_range
 from oq_japan_gmpe.gsim.common.relation import Relation
+from oq_japan_gmpe.gsim.converted import converts_magnitude
 
 _TABULATED = "from a published table of ranges; the paper was not seen"
 _QUOTED = "as its users quote it; the paper was not seen"
@@ -81,17 +82,39 @@ def _spans(readers: list[ContextReader]) -> list[tuple[str, tuple[float, float]]
     ]
 
 
+def _own_spans(model: Model) -> list[tuple[str, tuple[float, float]]]:
+    spans = _spans([one.inputs for one in model.relations])
+    for one in model.calibrations:
+        spans += recorded_ranges(one.calibration).items()
+    return spans
+
+
+def _as_held(model: Model, inputs: pd.DataFrame) -> pd.DataFrame:
+    """With the magnitude that the model inside a ConvertedGMPE gets."""
+    for wrapper in filter(converts_magnitude, with_members(model.gsim)):
+        mags = inputs["mag"].to_numpy(float, copy=True)
+        wrapper.magnitude.apply(mags)
+        return inputs.assign(mag=mags)
+    return inputs
+
+
+def data_spans(model: Model) -> dict[str, tuple[float, float]]:
+    """By input, the span that all the data in the model share, as far as we know it."""
+    shared: dict[str, tuple[float, float]] = {}
+    for name, (low, high) in (*_own_spans(model), *_spans(quoted_ranges(model))):
+        known_low, known_high = shared.get(name, (low, high))
+        shared[name] = max(low, known_low), min(high, known_high)
+    return shared
+
+
 def outside_own_data(model: Model, inputs: pd.DataFrame) -> pd.Series:
     """Which rows lie beyond the data of our relations and calibrations in it."""
-    ranges = _spans([one.inputs for one in model.relations])
-    for one in model.calibrations:
-        ranges += recorded_ranges(one.calibration).items()
-    return _beyond(ranges, inputs)
+    return _beyond(_own_spans(model), _as_held(model, inputs))
 
 
 def outside_data(model: Model, inputs: pd.DataFrame) -> pd.Series:
     """Which rows are known to lie beyond the model's data. To show that, use :func:`marks`."""
-    return outside_own_data(model, inputs) | _beyond(_spans(quoted_ranges(model)), inputs)
+    return _beyond(list(data_spans(model).items()), _as_held(model, inputs))
 
 
 def marks(outside: Any, is_known: Any) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.analysis.jobs.calculation import Calculation
-from oq_japan_gmpe.analysis.jobs.running import run_job
+from oq_japan_gmpe.analysis.jobs.running import Engine
 from oq_japan_gmpe.analysis.jobs.scenario_job import engine_site_model, order_in_job
 from oq_japan_gmpe.analysis.prediction.logic_tree import write_logic_tree
 from oq_japan_gmpe.analysis.psha.branches import Plan
@@ -63,13 +63,15 @@ class Jobs:
     _source_models: list[dict[Source, str]] = field(default_factory=list)
     _branches_written: int = 0
 
-    def run(self, plan: Plan, levels: Mapping[str, Sequence[float]]) -> list[Curves]:
+    def run(
+        self, plan: Plan, levels: Mapping[str, Sequence[float]], engine: Engine
+    ) -> list[Curves]:
         """The mean hazard of each IMT of the plan."""
         job = self._write(plan, levels)
         with warnings.catch_warnings():
             # The run says once for each model how far it is beyond its data.
             warnings.filterwarnings("ignore", f".* {OUTSIDE_THE_DATA}", ModelWarning)
-            datastore = run_job(job, is_small=len(self.sites) <= FEW_SITES)
+            datastore = engine.run(job, is_small=len(self.sites) <= FEW_SITES)
         self.datastores[plan.candidate.label, plan.imts] = datastore
         calculation = Calculation(datastore)
         return [self._curves(calculation, plan, imt, levels[imt]) for imt in plan.imts]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from oq_japan_gmpe.analysis.psha.branches import Plan
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.intensity import CLASS_LIMITS, INTENSITY
@@ -21,7 +22,16 @@ _LOWEST_LPGA = 0.0001
 _INTENSITIES = np.union1d(np.arange(30, 76) / 10, [*CLASS_LIMITS, 1.0, 2.0])
 
 
-def usual_levels(imt: str, unit: str) -> list[float]:
+def levels_for(
+    plans: Sequence[Plan], typed: Sequence[float] | None, gal: bool
+) -> list[dict[str, list[float]]]:
+    """For each job, the levels of each IMT: the user's, or else the usual ones."""
+    units = [{imt: plan.candidate.models[0].unit(imt) for imt in plan.imts} for plan in plans]
+    own = _checked_levels(typed, {x for one in units for x in one.values()}, gal) if typed else []
+    return [{imt: own or _usual_levels(imt, unit) for imt, unit in one.items()} for one in units]
+
+
+def _usual_levels(imt: str, unit: str) -> list[float]:
     """Levels that span the curve anywhere in Japan."""
     if imt == INTENSITY:
         return _INTENSITIES.tolist()
@@ -29,7 +39,7 @@ def usual_levels(imt: str, unit: str) -> list[float]:
     return (lowest * _STEPS).round(9).tolist()
 
 
-def checked_levels(levels: Sequence[float], units: set[str], gal: bool) -> list[float]:
+def _checked_levels(levels: Sequence[float], units: set[str], gal: bool) -> list[float]:
     """The user's, in rising order and in the engine's unit."""
     if len(units) > 1:
         raise InputError(

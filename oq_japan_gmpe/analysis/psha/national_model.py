@@ -37,6 +37,7 @@ _SOUTHWEST_ZONE = 4
 #: The plate zones with earthquakes for which the 2017 edition has no SHP_TYPE4 file
 _WITHOUT_LARGE_2017 = {"PSE_CPHL_INTER_02", "PSE_CPHL_INTRA_02", "PSE_CPHL_INTRA_04"}
 _KIND_CODES = {"crustal": "CRUST", "interplate": "INTER", "intraplate": "INTRA"}
+_NO_PROBABILITY = "no ACT file has a probability for it"
 _MAJOR_FAULTS = "LND_A98F"
 #: It has only large earthquakes, and no cells
 _OUTER_RISE = "PSE_COUT"
@@ -86,6 +87,9 @@ class NationalModel:
         ]
         self._require_every_shape()
         self._state_cases()
+        if codes := [code for _, code, _, why in self._skipped if why == _NO_PROBABILITY]:
+            listed = ", ".join(codes)
+            self._warn_of_gap(f"no ACT file has a probability for {listed}, so they are left out")
 
     def leave_out(self, reasons: dict[Source, str]) -> None:
         """Take these sources out, and note why."""
@@ -151,8 +155,7 @@ class NationalModel:
         if found is None and self._group(part).is_background:
             why = "no ACT file has a probability for it; its zone's cells hold its earthquakes"
         elif found is None:
-            why = "no ACT file has a probability for it"
-            warnings.warn(f"{part.file.name}: {code} ({name}) is left out: {why}", stacklevel=2)
+            why = _NO_PROBABILITY
         elif found.probability is None:
             why = "J-SHIS did not evaluate its probability"
         else:
@@ -246,8 +249,12 @@ class NationalModel:
 
     def _traceless(self) -> Iterator[Source]:
         for part in self._files.parts["traceless"]:
-            group = self._group(part)
-            for code, name, (planes, mags, rates) in zones.read_traceless(part.file):
+            group, (faults, count) = self._group(part), zones.read_traceless(part.file)
+            if len(faults) != count:
+                self._warn_of_gap(
+                    f"{part.file.name} announces {count} faults, but has {len(faults)}"
+                )
+            for code, name, (planes, mags, rates) in faults:
                 labels = f"{code}_EQTHR", f"{name}, without a surface trace", part.file, group
                 yield Recurring(*labels, [Rates(Shape(planes), _moment(mags, group), rates)])
         if self._files.parts["traceless"]:
@@ -265,7 +272,7 @@ class NationalModel:
             for zone, cells in activity.read_cells(part.file).groupby("zone"):
                 group = _in_zone(self._group(part), zone)
                 code, name = _zone(group, zone)
-                active = cells[cells["rate"] > 0]
+                active = cells[cells["rate"] > 0].assign(mag_step=zones.MAG_STEP)
                 if active.empty:
                     self._skipped.append((part.file, code, f"Background {name}", "its rate is 0"))
                     continue

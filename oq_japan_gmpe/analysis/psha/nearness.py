@@ -21,6 +21,8 @@ from oq_japan_gmpe.analysis.psha.sources import (
 CELL, CELL_KM = 0.1, 11.1
 #: Ours: cells merge into a square whose side is at most this share of its distance from any site
 MERGED_SIDE = 0.3
+#: Ours: the step of magnitude in such a square
+MERGED_MAG_STEP = 0.2
 _MOST_CELLS_ACROSS = 8
 
 
@@ -56,8 +58,9 @@ class Neighbourhood:
             # A square of the circle's area reaches this far from its middle.
             radius = 0 if source.group.has_points else np.sqrt(10 ** (source.max_mag - 4) / 2)
             is_near = distances - radius <= self.reach
-            cells = _merged(source.cells[is_near], distances[is_near])
-            return replace(source, cells=cells) if len(cells) else None
+            if not is_near.any():
+                return None
+            return replace(source, cells=_merged(source.cells[is_near], distances[is_near]))
         if isinstance(source, Recurring):
             near = [one for one in source.on_shapes if self.to_shape(one.shape) <= self.reach]
             return replace(source, on_shapes=near) if near else None
@@ -79,4 +82,6 @@ def _merged(cells: pd.DataFrame, distances: np.ndarray) -> pd.DataFrame:
     rates = cells["rate"].groupby(numbers).sum()
     sums = cells[weighted].mul(cells["rate"], axis=0).groupby(numbers).sum()
     busiest = cells.loc[cells["rate"].groupby(numbers).idxmax()].set_axis(rates.index)
-    return busiest.assign(**sums.div(rates, axis=0).round(4), rate=rates)
+    is_merged = pd.Series(across > 1, cells.index).groupby(numbers).any()
+    step = np.where(is_merged, MERGED_MAG_STEP, busiest["mag_step"])
+    return busiest.assign(**sums.div(rates, axis=0).round(4), rate=rates, mag_step=step)

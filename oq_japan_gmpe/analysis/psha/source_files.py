@@ -23,7 +23,7 @@ from oq_japan_gmpe.analysis.psha.sources import (
     Rupture,
     Source,
 )
-from oq_japan_gmpe.files.jshis.zones import FLATTEST_DIP, MAG_STEP
+from oq_japan_gmpe.files.jshis.zones import FLATTEST_DIP
 from oq_japan_gmpe.files.nrml import nrml_document
 from oq_japan_gmpe.gsim.common.magnitude_scales import CONVERSIONS
 
@@ -145,9 +145,9 @@ def _cells(one: Background, region: str) -> Iterator[Any]:
     """A circle of Utsu's radius has the area 10^(M − 4) km², which is the engine's PeerMSR."""
     intercept, slope = CONVERSIONS[one.group.mag_conversion]
     scaling = PointMSR() if one.group.has_points else PeerMSR()
-    alike = one.cells.groupby(["b", "min_mag", "depth", "strike", "dip"])
-    for (b, min_mag, depth, strike, dip), cells in alike:
-        count = max(round((one.max_mag - min_mag) / MAG_STEP), 1)
+    alike = one.cells.groupby(["b", "min_mag", "mag_step", "depth", "strike", "dip"])
+    for (b, min_mag, mag_step, depth, strike, dip), cells in alike:
+        count = max(round((one.max_mag - min_mag) / mag_step), 1)
         edges, step = np.linspace(min_mag, one.max_mag, count + 1, retstep=True)
         shares = -np.diff(10 ** (-b * edges))
         rates = [_rounded(rate * shares / shares.sum()) for rate in cells["rate"]]

@@ -87,5 +87,6 @@ class Recurring(Source):
 class Background(Source):
     """A Poisson process in each cell of a zone, with JMA magnitudes."""
 
+    #: As read, with the ``mag_step`` in which each is to be integrated
     cells: pd.DataFrame
     max_mag: float

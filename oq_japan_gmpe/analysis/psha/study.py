@@ -13,6 +13,7 @@ import pandas as pd
 
 from oq_japan_gmpe.analysis.jobs.direct import silently
 from oq_japan_gmpe.analysis.jobs.ground import Ground, sites_for
+from oq_japan_gmpe.analysis.jobs.running import Engine
 from oq_japan_gmpe.analysis.jobs.scenario_job import require_nonzero
 from oq_japan_gmpe.analysis.jobs.shaking import Scene
 from oq_japan_gmpe.analysis.prediction.evaluation import (
@@ -39,7 +40,7 @@ from oq_japan_gmpe.analysis.psha.branches import (
 from oq_japan_gmpe.analysis.psha.job import Jobs
 from oq_japan_gmpe.analysis.psha.limits import report_limits
 from oq_japan_gmpe.analysis.psha.national_model import NationalModel, SourceOptions
-from oq_japan_gmpe.analysis.psha.nearness import MERGED_SIDE, Neighbourhood
+from oq_japan_gmpe.analysis.psha.nearness import MERGED_MAG_STEP, MERGED_SIDE, Neighbourhood
 from oq_japan_gmpe.analysis.psha.results import Curves, Hazard
 from oq_japan_gmpe.analysis.psha.source_files import write_for_own_jobs
 from oq_japan_gmpe.analysis.psha.sources import Characteristic, Exclusive
@@ -48,6 +49,7 @@ from oq_japan_gmpe.engine.contexts import needs_of_engine
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files import jshis as national
 from oq_japan_gmpe.files.flatfile import Account
+from oq_japan_gmpe.files.jshis.activity import checked_years
 from oq_japan_gmpe.files.points import Places, places_of, warn_of_rows
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.intensity import INTENSITY
@@ -100,45 +102,44 @@ def hazard(
     With ``gal``, accelerations are in gal, ``levels`` too. ``years`` is 30 or 50. The
     engine's jobs stay in ``job_folder``, if one is given.
     """
-    account = Account()
-    model = NationalModel(jshis, years, source_options or SourceOptions(), account)
-    wanted = axes.checked_poes(poes or axes.USUAL_POES[model.years])
+    account, ground = (
+        Account(),
+        Ground(site_model, vs30, spacing=spacing, region=region, points=points),
+    )
+    wanted = axes.checked_poes(poes or axes.USUAL_POES[checked_years(years)])
     truncation = number("the truncation", truncation, 1, 10)
-    ground = Ground(site_model, vs30, spacing=spacing, region=region, points=points)
     candidates = choose_candidates(models, logic_tree, intensity_relation)
+    names = normalise_imts(imts) if imts else _usual_imts(candidates)
     every = [one for candidate in candidates for one in candidate.models]
     needed = {name for one in every for name in one.gsim.REQUIRES_SITES_PARAMETERS}
     extras = check_extras(extras, every)
-    places = _in_japan(_places(ground, at, needed, extras))
-    sites, numbers = sites_for(places, needed)
-    require_nonzero(every, sites, "give another value")
-    near = _keep_near(model, sites, max_distance, account)
-    candidates = [one.serving({x.group.kind for x in model.sources}) for one in candidates]
-    _require_planes(candidates, model)
-    component = common_component(candidates, component)
-    names = normalise_imts(imts) if imts else _usual_imts(candidates)
-    plans = plan_jobs(candidates, names, component, lambda one, imt: _rehearse(one, imt, sites))
-    units = {(p.candidate.label, x): p.candidate.models[0].unit(x) for p in plans for x in p.imts}
-    own_levels = levels and axes.checked_levels(levels, set(units.values()), gal)
-
-    _state_method(plans, truncation, account)
-    for line in account.lines("taken"):
-        log.info("%s", line)
-    report_limits(candidates, model.sources, near, account)
-    curves: list[Curves] = []
     with contextlib.ExitStack() as stack:
+        engine = stack.enter_context(Engine())
+        places = _in_japan(_places(ground, at, needed, extras))
+        sites, numbers = sites_for(places, needed)
+        require_nonzero(every, sites, "give another value")
+        model = NationalModel(jshis, years, source_options or SourceOptions(), account)
+        near = _keep_near(model, sites, max_distance, account)
+        candidates = [one.serving({x.group.kind for x in model.sources}) for one in candidates]
+        _require_planes(candidates, model)
+        component = common_component(candidates, component)
+        plans = plan_jobs(candidates, names, component, lambda x, imt: _rehearse(x, imt, sites))
+        steps = axes.levels_for(plans, levels, gal)
+        _state_method(plans, truncation, account)
+        report_limits(candidates, model.sources, near, account)
+
         folder = job_folder or stack.enter_context(tempfile.TemporaryDirectory(prefix="oq-japan-"))
         jobs = Jobs(Path(folder), model.sources, sites, model.years, wanted, near.reach, truncation)
-        for plan in plans:
-            label = plan.candidate.label
-            steps = {x: own_levels or axes.usual_levels(x, units[label, x]) for x in plan.imts}
-            curves += jobs.run(plan, steps)
+        curves: list[Curves] = []
+        for plan, own in zip(plans, steps, strict=True):
+            running = engine
+            if plan is not plans[-1]:  # the next one loads meanwhile
+                engine = stack.enter_context(Engine())
+            curves += [one.in_gal() if gal else one for one in jobs.run(plan, own, running)]
     labels = [one.label for one in candidates]
     curves.sort(key=lambda one: (labels.index(one.model), names.index(one.imt)))
-    curves = [one.in_gal() if gal else one for one in curves]
     _report_unreached(curves, wanted)
-    scene = _scene(model, ground, sites, extras)
-    results = places, sites, numbers, curves
+    scene, results = _scene(model, ground, sites, extras), (places, sites, numbers, curves)
     return Hazard(model.years, wanted, model.inventory(), account, scene, *results)
 
 
@@ -231,7 +232,7 @@ def _keep_near(
     account.state(
         "assumed",
         f"background cells merge into squares whose side is at most {MERGED_SIDE:g} of their "
-        "distance from the sites",
+        f"distance from the sites, with magnitudes in steps of {MERGED_MAG_STEP:g}",
     )
     return near
 

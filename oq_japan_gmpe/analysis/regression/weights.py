@@ -119,7 +119,7 @@ def write_trees(
         method = f"Weights in proportion to 2^-LLH, on {rows['events'].max()} earthquakes."
         comments = [method, *(f"Warning: {one}." for one in cautions)]
         comments += [f"Note: {one}." for one in notes]
-        write_logic_tree(branches, paths[-1], region, comments)
+        write_logic_tree({region: branches}, paths[-1], comments)
     return paths
 
 

@@ -94,6 +94,7 @@ def _show(hazard: Any) -> None:
     from oq_japan_gmpe.analysis.psha.results import headline
 
     print(f"{hazard.scene.description}. {' '.join(hazard.scene.notes)}")
+    print(*hazard.account.lines("taken"), *hazard.account.lines("converted"), sep="\n")
     for title, table in headline(hazard):
         count = table.index.nunique()
         if count > _SHOWN_PLACES:

@@ -23,7 +23,7 @@ _CELL = {
     "lowest magnitude": (3, 7),
     "zone": (0, 999),
     "depth": PLACE["depth"],
-    "strike": (-360, 360),
+    "strike": (-360, 720),
     "dip": (0, 90),
 }
 CELL_COLUMNS = ["lon", "lat", "rate", "b", "min_mag", "zone", "depth", "strike", "dip"]

@@ -41,6 +41,14 @@ class Row(NamedTuple):
         """The cells from ``start`` to the end, which must be those named."""
         if len(self.cells) != start + len(limits):
             raise self.fault(f"has {len(self.cells)} cells, not {start + len(limits)}")
+        try:  # the usual row, several times as fast
+            values = list(map(float, self.cells[start:]))
+            for value, (low, high) in zip(values, limits.values(), strict=True):
+                if not low <= value <= high:
+                    raise ValueError
+            return values
+        except ValueError:
+            pass
         return [
             self.number(index, f"a {name}", *ends)
             for index, (name, ends) in enumerate(limits.items(), start)
@@ -56,7 +64,13 @@ def rows_of(file: TextFile) -> Iterator[Row]:
             if not start or start.startswith(("#", "sep=")):
                 continue
             delimiter = delimiter or delimiter_of(line)
-            cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter))]
+            is_quoted = '"' in line
+            cells = (
+                next(csv.reader([line], delimiter=delimiter))
+                if is_quoted
+                else line.split(delimiter)
+            )
+            cells = list(map(str.strip, cells))
             while not cells[-1]:
                 cells.pop()
             yield Row(file, number, cells)

@@ -92,8 +92,11 @@ def _planes(rows: Iterator[Row], head: Row) -> tuple[int, np.ndarray]:
     return size.count(0, "a set of planes"), np.array(planes)
 
 
-def read_traceless(file: TextFile) -> list[Traceless]:
-    """From ``EQTHR``, with Gutenberg and Richter's rate at each step of magnitude."""
+def read_traceless(file: TextFile) -> tuple[list[Traceless], int]:
+    """
+    From ``EQTHR``, with Gutenberg and Richter's rate at each step of magnitude; and the number of
+    faults that the file announces, which in the one copy that we know is two too many.
+    """
     rows = rows_of(file)
     first, found = next(rows, Row(file, 0, [])), []
     for head in rows:
@@ -106,6 +109,4 @@ def read_traceless(file: TextFile) -> list[Traceless]:
         planes = [row.numbers(3, PLANE) for row in following(rows, head.count(5, "planes"), head)]
         on_fault = PlaneSet(np.array(planes), mags, shares / shares.sum() / interval)
         found.append(Traceless(head.cells[0], ", ".join(head.cells[6:]), on_fault))
-    if len(found) != (count := first.count(1, "faults")):
-        raise InputError(f"{file}: has {len(found)} faults, but line {first.line} says {count}")
-    return found
+    return found, first.count(1, "faults")

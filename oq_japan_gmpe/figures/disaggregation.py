@@ -52,7 +52,7 @@ def disaggregation_figures(
             )
             for ((site, poe, model), case), axes in zip(cases[start:], panels, strict=False):
                 _draw(figure, axes, case, shown)
-                level = f"{case['level'].iloc[0]:.3g} {case['unit'].iloc[0]}"
+                level = f"{style.three_digits(case['level'].iloc[0])} {case['unit'].iloc[0]}"
                 chance = "" if np.isnan(poe) else f", {100 * poe:g}% {years}"
                 axes.set_title(f"Site {site}: {level}{chance}\n{model}")
             number = f"_{sheet + 1}" * bool(sheet)

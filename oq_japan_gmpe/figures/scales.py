@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.ticker import MaxNLocator
 
+from oq_japan_gmpe.figures.style import three_digits
 from oq_japan_gmpe.intensity import CLASS_COLOURS, CLASS_LIMITS, CLASS_NAMES
 
 MOST_STEPS = 12
@@ -33,7 +34,7 @@ class ColourScale(NamedTuple):
         drawn = matplotlib.cm.ScalarMappable(**self.look)
         bar = figure.colorbar(drawn, ax=figure.axes, label=label, drawedges=True, aspect=25)
         ticks = (self.edges[:-1] + self.edges[1:]) / 2 if self.names else self.edges
-        bar.set_ticks(ticks, labels=self.names or [f"{tick:.3g}" for tick in ticks])
+        bar.set_ticks(ticks, labels=self.names or [three_digits(tick) for tick in ticks])
         bar.minorticks_off()
 
 

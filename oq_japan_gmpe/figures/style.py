@@ -130,6 +130,11 @@ def component_words(component: str) -> str:
     return " / ".join(_COMPONENT_WORDS.get(part, part) for part in component.split("/"))
 
 
+def three_digits(value: float) -> str:
+    """Rounded so, but with thousands of gal written out."""
+    return f"{float(f'{value:.3g}'):g}"
+
+
 def with_unit(name: str, unit: str) -> str:
     """An axis label."""
     if unit == "intensity":

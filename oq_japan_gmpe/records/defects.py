@@ -19,6 +19,8 @@ LOWEST_LIMIT = 20.0
 #: A pile is a level, 1% of the peak wide, with so many successive samples and this many times
 #: the samples of the levels below it. The crest of a steady sine has 6 times.
 LINGERING, PILE = 6, 8.0
+#: The trace must come back to it this often, since one broad pulse lingers at its crest too
+VISITS = 3
 
 #: A spike is up to so many samples wide, and bends the trace this many times as sharply as
 #: anything else within so many seconds. A recorder's filter rounds off a true pulse.
@@ -58,9 +60,10 @@ def _piles_up(row: np.ndarray) -> bool:
     per_cents = (100 * (1 - row[near] / top)).astype(int)
     counts = np.bincount(per_cents, minlength=40)
     fullest = int(counts[:25].argmax())
-    lingering = np.count_nonzero(np.diff(near[per_cents == fullest]) == 1)
+    stays = np.diff(near[per_cents == fullest]) == 1
+    visits = np.count_nonzero(np.diff(stays, prepend=False) & stays)
     below = counts[fullest + 5 : fullest + 15].mean()
-    return bool(lingering >= LINGERING and counts[fullest] > PILE * below)
+    return bool(stays.sum() >= LINGERING and visits >= VISITS and counts[fullest] > PILE * below)
 
 
 def has_spike(row: np.ndarray, dt: float) -> bool:

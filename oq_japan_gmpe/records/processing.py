@@ -18,7 +18,7 @@ from oq_japan_gmpe.records.signals import Fourier, energy_times, tapered
 #: of a taper, unless its acceleration is a negligible share of the record's.
 CUT_SHARE, CUT_SECONDS, NEGLIGIBLE = 0.7, 5.0, 1e-4
 #: Ours: a record starts from rest if its slow motion stays below this share of LPGA for so long
-AT_REST, REST_SECONDS = 0.05, 1.5
+AT_REST, REST_SECONDS = 0.2, 1.5
 #: Ours: a step is flagged if it alone would give this share of LPGD, and is large if of PGV
 STEP_SHARE = 0.1
 

@@ -44,8 +44,9 @@ def test_tables_figures_and_records(cli, drawn, command, table, figure):
         "event,station,lon,lat,mag,rrup,PGA_geometric_mean,PGA_resultant,PGV_resultant\n"
         "1,A,139.2,35.5,7,30,0.2,0.2,15\n"
     )
-    cli(f"{command} {MODELS} --flatfile records.csv --out g")
-    cli(f"{command} {MODELS} --flatfile records.csv --out gal --gal")
+    command = command.replace(" ", f" {MODELS} --flatfile records.csv ", 1)
+    cli(f"{command} --out g")
+    cli(f"{command} --out gal --gal")
     before, after = (pd.read_csv(f"{unit}/{table}.csv") for unit in ("g", "gal"))
     assert set(after["unit"]) - {"ratio"} == {"gal", "cm/s"}
     factors = np.where(before["unit"] == "g", GAL, 1)

@@ -26,6 +26,12 @@ def test_neither_a_step_nor_a_sharp_pulse_is_a_spike():
     assert not any("spike" in flag for flag in flags(gal))
 
 
+def test_the_broad_crest_of_one_pulse_is_not_clipping():
+    gal = quake(gal=1)
+    gal[0] += 400 * np.exp(-(((np.arange(8000) * DT - 20) / 0.3) ** 4))
+    assert "clipped_h1" not in flags(gal)
+
+
 @pytest.mark.parametrize("fill", [0, "latest", "interpolate"])
 def test_a_filled_gap_is_flagged(fill):
     traces = stream(quake().astype("f4") / 100)

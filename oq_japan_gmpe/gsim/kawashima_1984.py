@@ -14,7 +14,10 @@ from oq_japan_gmpe.gsim.common.ground_groups import GROUPS
 from oq_japan_gmpe.gsim.common.relation import chosen_sigma, declare_component, log_scale
 from oq_japan_gmpe.gsim.kawashima_1985_vertical import vertical_row
 
-STAND_IN = "No sigma is printed; the same authors' vertical scatter stands in, by our assumption."
+STAND_IN = (
+    "No sigma is printed; the same authors' vertical scatter stands in, by our assumption. "
+    "Recent records suggest more, about 0.4 (log10)."
+)
 
 
 def equation(C: Any, M: np.ndarray, delta: np.ndarray) -> Any:

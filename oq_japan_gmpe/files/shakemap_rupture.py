@@ -1,6 +1,5 @@
 """ShakeMap's ``rupture.json`` as NRML, with the same result on every engine."""
 
-import json
 import math
 import warnings
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ from pyproj import Proj
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.nrml import edges_xml, plane_xml, rupture_xml
+from oq_japan_gmpe.files.tables.encoding import parse_json
 
 #: Ours, in km: a quadrilateral is a rectangle if no corner has to move farther to make it one
 NEARLY_RECTANGULAR = 1.0
@@ -33,9 +33,9 @@ def shakemap_nrml(path: str, text: str) -> bytes:
     """The rupture's file for the engine, with a warning of whatever had to be assumed."""
     doubts: list[str] = []
     try:
-        document = json.loads(text)
+        document = parse_json(text)
         given = document["metadata"]
-        mag = number("mag", float(given["mag"]), high=10, above=True)
+        mag = number("mag", given["mag"], high=10, above=True)
         [hypocentre] = _points([[given["lon"], given["lat"], given["depth"]]])
         rake = _rake(given, doubts)
         rings = [ring for one in document["features"] for ring in _rings(one["geometry"])]

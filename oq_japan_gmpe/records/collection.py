@@ -146,7 +146,8 @@ def collect(
 
         records, unused = [], set(windows)
         for entries, header in zip(chosen, headers, strict=True):
-            keys = [(clean(header["station"]), clean(event)) for event in (header["event"], "")]
+            station = clean(header["station"])
+            keys = (station, clean(header["event"])), (station, "")
             window = next((windows[key] for key in keys if key in windows), None)
             unused -= set(keys)
             records.append(Pending(entries, header, window, stated))

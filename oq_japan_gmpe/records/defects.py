@@ -79,7 +79,7 @@ def has_spike(row: np.ndarray, dt: float) -> bool:
     candidates = np.flatnonzero((bends >= least) & (bends > SPIKE_SHARPNESS * around))
     return any(
         _is_spike(row, slice(first, first + width), side, least)
-        for index in candidates
+        for index in candidates.tolist()
         for width in range(1, SPIKE_SAMPLES + 1)
         for first in range(max(0, index + 1 - width), min(index + 2, len(row) - width) + 1)
     )

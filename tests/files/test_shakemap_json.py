@@ -70,6 +70,12 @@ def test_a_wrong_rupture_is_refused_with_the_cause(tmp_path, ring, changes, caus
         read_rupture(rupture(tmp_path, ring, **changes))
 
 
+def test_a_stray_byte_in_a_name_does_not_cost_the_rupture(tmp_path):
+    path = rupture(tmp_path, PLANE, locstring="C:\\x ?")
+    path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"?", b"\xe9"))
+    assert read_rupture(path).mag == 6.5
+
+
 def test_an_engine_job_takes_the_rupture(tmp_path):
     (tmp_path / "sites.csv").write_text(f"lon,lat,vs30\n{135 - 10 * KM},{10 * KM},400\n")
     given = {"rupture_file": rupture(tmp_path, TRAPEZIUM), "site_model": tmp_path / "sites.csv"}

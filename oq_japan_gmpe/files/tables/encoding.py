@@ -2,10 +2,11 @@
 
 import codecs
 import itertools
+import json
 import os
 import re
 import warnings
-from typing import NamedTuple, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import note_input
@@ -91,6 +92,11 @@ def _japanese_share(content: bytes, encoding: str) -> float:
 def open_text(path: str | os.PathLike[str]) -> TextIO:
     """A user's text file, with its line endings as they are."""
     return open(path, encoding=detect_encoding(path), errors=STRAY_BYTES, newline="")
+
+
+def parse_json(text: str) -> Any:
+    """The document, in which the code of a stray byte is plain text and no escape."""
+    return json.loads(re.sub(r"\\[\\x]", lambda found: found[0].replace("x", r"\x"), text))
 
 
 def detect_encoding(path: str | os.PathLike[str]) -> str:

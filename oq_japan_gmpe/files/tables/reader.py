@@ -102,7 +102,7 @@ def read_table(
 
 def plain_heading(cell: str) -> str:
     """A heading without padding, quotation marks or a comment sign."""
-    return clean(cell).strip("\ufeff#\"' ")
+    return clean(cell).strip("\ufeff\0#\"' ")
 
 
 def read_chunks(

@@ -1,7 +1,6 @@
 """ShakeMap's ``stationlist.json`` as a table in our layout."""
 
 import collections
-import json
 import math
 import re
 from collections.abc import Iterator
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.tables.encoding import parse_json
 
 #: ShakeMap's manual gives these networks to reports of intensity
 _FELT_REPORTS = ("MMI", "CIIM", "DYFI", "INTENSITY")
@@ -35,7 +35,7 @@ def read_station_list(path: str, text: str) -> tuple[pd.DataFrame, list[Remark]]
     """One row for each instrument, and what was left out or assumed."""
     said: list[Remark] = []
     try:
-        document = json.loads(text)
+        document = parse_json(text)
         features = document["features"]
         if not any({"channels", "station_type"} & set(one["properties"]) for one in features):
             raise ValueError("it lists no stations")

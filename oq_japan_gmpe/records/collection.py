@@ -133,7 +133,7 @@ def collect(
 
         firsts = [_describe(entries, stations, notes) for entries in chosen]
         events = assign_events(firsts, event_rows, notes)
-        headers = []
+        headers: list[dict[str, Any]] = []
         for first, event in zip(firsts, events, strict=True):
             if given.stations and clean(first.station) not in stations:
                 notes.add(f"records are from stations that {given.stations} lacks", first.station)

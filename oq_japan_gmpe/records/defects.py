@@ -30,8 +30,8 @@ SPIKE_SAMPLES, SPIKE_SHARPNESS, SPIKE_SECONDS = 2, 4.0, 0.5
 #: this many times the recorder's least step
 GAP_SECONDS, GAP_SAMPLES, GAP_STEPS = 0.1, 10, 20
 
-#: Two channels are one if their correlation is this near to 1 or -1
-SAME_CHANNEL = 1e-6
+#: Two channels are one if they differ by this share of their root mean square
+SAME_CHANNEL = 0.01
 
 #: The baseline is averaged over this many seconds at a time
 BASELINE_SECONDS = 4.0
@@ -113,12 +113,15 @@ def has_filled_gap(row: np.ndarray, dt: float) -> bool:
 
 
 def repeated_channels(acceleration: np.ndarray) -> np.ndarray:
-    """Whether each row, which has no mean, is another one again, whatever its scale and sign."""
-    products = acceleration @ acceleration.T
+    """
+    Whether each row is another one again, with either sign. A scaled copy is not, since motions
+    for design are made that way on purpose.
+    """
     repeated = np.zeros(len(acceleration), dtype=bool)
-    for one, other in itertools.combinations(range(len(acceleration)), 2):
-        most = np.sqrt(products[one, one] * products[other, other])
-        repeated[[one, other]] |= abs(products[one, other]) > (1 - SAME_CHANNEL) * most
+    for pair in itertools.combinations(range(len(acceleration)), 2):
+        one, other = acceleration[list(pair)]
+        difference = min((one - other).std(), (one + other).std())
+        repeated[list(pair)] |= difference < SAME_CHANNEL * one.std()
     return repeated
 
 

@@ -51,13 +51,18 @@ def test_zeros_after_a_cut_in_shaking_are_a_gap():
     assert "gap" in flags(gal)
 
 
-@pytest.mark.parametrize("row, factor, channel", [(1, 1, "h2"), (2, -0.5, "v")])
+@pytest.mark.parametrize("row, factor, channel", [(1, 1, "h2"), (2, -1, "v")])
 def test_a_repeated_channel_is_flagged_with_its_twin(tmp_path, row, factor, channel):
     gal = quake()
     gal[row] = factor * gal[0]
     knet(tmp_path / "in", gal)
     found = flatfile(tmp_path / "in")[0]["flags"].item()
     assert found == f"repeated_channel_h1 repeated_channel_{channel}"
+
+
+def test_a_vertical_that_is_scaled_from_a_horizontal_is_not_flagged():
+    north, east, _ = quake()
+    assert flags([north, east, 2 / 3 * north]) == []
 
 
 def test_an_early_pulse_is_whole_unless_the_record_starts_within_it():

@@ -133,7 +133,7 @@ def collect(
 
         firsts = [_describe(entries, stations, notes) for entries in chosen]
         events = assign_events(firsts, event_rows, notes)
-        headers = []
+        headers: list[dict[str, Any]] = []
         for first, event in zip(firsts, events, strict=True):
             if given.stations and clean(first.station) not in stations:
                 notes.add(f"records are from stations that {given.stations} lacks", first.station)
@@ -146,7 +146,8 @@ def collect(
 
         records, unused = [], set(windows)
         for entries, header in zip(chosen, headers, strict=True):
-            keys = [(clean(header["station"]), clean(event)) for event in (header["event"], "")]
+            station = clean(header["station"])
+            keys = (station, clean(header["event"])), (station, "")
             window = next((windows[key] for key in keys if key in windows), None)
             unused -= set(keys)
             records.append(Pending(entries, header, window, stated))

@@ -19,6 +19,8 @@ LOWEST_LIMIT = 20.0
 #: A pile is a level, 1% of the peak wide, with so many successive samples and this many times
 #: the samples of the levels below it. The crest of a steady sine has 6 times.
 LINGERING, PILE = 6, 8.0
+#: The trace must come back to it this often, since one broad pulse lingers at its crest too
+VISITS = 3
 
 #: A spike is up to so many samples wide, and bends the trace this many times as sharply as
 #: anything else within so many seconds. A recorder's filter rounds off a true pulse.
@@ -28,8 +30,8 @@ SPIKE_SAMPLES, SPIKE_SHARPNESS, SPIKE_SECONDS = 2, 4.0, 0.5
 #: this many times the recorder's least step
 GAP_SECONDS, GAP_SAMPLES, GAP_STEPS = 0.1, 10, 20
 
-#: Two channels are one if their correlation is this near to 1 or -1
-SAME_CHANNEL = 1e-6
+#: Two channels are one if they differ by this share of their root mean square
+SAME_CHANNEL = 0.01
 
 #: The baseline is averaged over this many seconds at a time
 BASELINE_SECONDS = 4.0
@@ -58,9 +60,10 @@ def _piles_up(row: np.ndarray) -> bool:
     per_cents = (100 * (1 - row[near] / top)).astype(int)
     counts = np.bincount(per_cents, minlength=40)
     fullest = int(counts[:25].argmax())
-    lingering = np.count_nonzero(np.diff(near[per_cents == fullest]) == 1)
+    stays = np.diff(near[per_cents == fullest]) == 1
+    visits = np.count_nonzero(np.diff(stays, prepend=False) & stays)
     below = counts[fullest + 5 : fullest + 15].mean()
-    return bool(lingering >= LINGERING and counts[fullest] > PILE * below)
+    return bool(stays.sum() >= LINGERING and visits >= VISITS and counts[fullest] > PILE * below)
 
 
 def has_spike(row: np.ndarray, dt: float) -> bool:
@@ -76,7 +79,7 @@ def has_spike(row: np.ndarray, dt: float) -> bool:
     candidates = np.flatnonzero((bends >= least) & (bends > SPIKE_SHARPNESS * around))
     return any(
         _is_spike(row, slice(first, first + width), side, least)
-        for index in candidates
+        for index in candidates.tolist()
         for width in range(1, SPIKE_SAMPLES + 1)
         for first in range(max(0, index + 1 - width), min(index + 2, len(row) - width) + 1)
     )
@@ -110,12 +113,15 @@ def has_filled_gap(row: np.ndarray, dt: float) -> bool:
 
 
 def repeated_channels(acceleration: np.ndarray) -> np.ndarray:
-    """Whether each row, which has no mean, is another one again, whatever its scale and sign."""
-    products = acceleration @ acceleration.T
+    """
+    Whether each row is another one again, with either sign. A scaled copy is not, since motions
+    for design are made that way on purpose.
+    """
     repeated = np.zeros(len(acceleration), dtype=bool)
-    for one, other in itertools.combinations(range(len(acceleration)), 2):
-        most = np.sqrt(products[one, one] * products[other, other])
-        repeated[[one, other]] |= abs(products[one, other]) > (1 - SAME_CHANNEL) * most
+    for pair in itertools.combinations(range(len(acceleration)), 2):
+        one, other = acceleration[list(pair)]
+        difference = min((one - other).std(), (one + other).std())
+        repeated[list(pair)] |= difference < SAME_CHANNEL * one.std()
     return repeated
 
 

@@ -26,6 +26,12 @@ def test_neither_a_step_nor_a_sharp_pulse_is_a_spike():
     assert not any("spike" in flag for flag in flags(gal))
 
 
+def test_the_broad_crest_of_one_pulse_is_not_clipping():
+    gal = quake(gal=1)
+    gal[0] += 400 * np.exp(-(((np.arange(8000) * DT - 20) / 0.3) ** 4))
+    assert "clipped_h1" not in flags(gal)
+
+
 @pytest.mark.parametrize("fill", [0, "latest", "interpolate"])
 def test_a_filled_gap_is_flagged(fill):
     traces = stream(quake().astype("f4") / 100)
@@ -45,13 +51,18 @@ def test_zeros_after_a_cut_in_shaking_are_a_gap():
     assert "gap" in flags(gal)
 
 
-@pytest.mark.parametrize("row, factor, channel", [(1, 1, "h2"), (2, -0.5, "v")])
+@pytest.mark.parametrize("row, factor, channel", [(1, 1, "h2"), (2, -1, "v")])
 def test_a_repeated_channel_is_flagged_with_its_twin(tmp_path, row, factor, channel):
     gal = quake()
     gal[row] = factor * gal[0]
     knet(tmp_path / "in", gal)
     found = flatfile(tmp_path / "in")[0]["flags"].item()
     assert found == f"repeated_channel_h1 repeated_channel_{channel}"
+
+
+def test_a_vertical_that_is_scaled_from_a_horizontal_is_not_flagged():
+    north, east, _ = quake()
+    assert flags([north, east, 2 / 3 * north]) == []
 
 
 def test_an_early_pulse_is_whole_unless_the_record_starts_within_it():

@@ -9,7 +9,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.tables.encoding import candidate_encodings
+from oq_japan_gmpe.files.staging import note_input
+from oq_japan_gmpe.files.tables.encoding import guess_encoding
 
 _SAMPLE_BYTES = 2**16
 
@@ -29,6 +30,7 @@ class TextFile(NamedTuple):
 
     @contextlib.contextmanager
     def open(self) -> Iterator[IO[str]]:
+        note_input(self.path)
         try:
             with contextlib.ExitStack() as stack:
                 raw: IO[bytes]
@@ -45,13 +47,8 @@ class TextFile(NamedTuple):
 
 
 def _encoding(start: bytes) -> str:
-    candidates = candidate_encodings(start)
     whole_lines = start if len(start) < _SAMPLE_BYTES else start.rpartition(b"\n")[0]
-    for encoding in candidates[:-1]:
-        with contextlib.suppress(UnicodeError):
-            whole_lines.decode(encoding)
-            return encoding
-    return candidates[-1]
+    return guess_encoding(whole_lines or start).encoding
 
 
 def is_collection(path: str | os.PathLike[str]) -> bool:

@@ -1,4 +1,5 @@
 import os
+import shlex
 import shutil
 import tempfile
 
@@ -27,3 +28,22 @@ def forget_warnings():
     from oq_japan_gmpe.errors import already_warned
 
     already_warned.clear()
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs ``oq-japan`` in an empty folder, and returns what it printed."""
+    from oq_japan_gmpe.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, status=0):
+        try:
+            found = main(shlex.split(command))
+        except SystemExit as stop:
+            found = stop.code
+        printed = capsys.readouterr()
+        assert found == status, printed.err
+        return printed
+
+    return run

@@ -191,7 +191,7 @@ def test_from_accelerograms_to_residuals_and_station_terms(cli):
 
     models = "--model MolasYamazaki1996 --model ZhaoEtAl2006Asc --set rake=0 --set vs30=400"
     printed = cli(f"residuals flat.csv {models} --imt 'SA(1.0)' --out ranked")
-    assert "the same 3 of 3 rows" in printed.err
+    assert pd.read_csv("ranked/account.csv")["detail"].str.contains("the same 3 of 3 rows").any()
     assert list(pd.read_csv("ranked/ranking.csv")["count"]) == [3, 3]
     assert pictures("ranked") == {"residuals_SA_1.0", "histogram_SA_1.0", "scatter", "weights"}
 

@@ -49,7 +49,7 @@ def intensity_relation(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--intensity-relation",
         choices=INTENSITY_RELATIONS,
-        help="from PGV, for a model without JMA intensity (default fujimoto2005)",
+        help="turns PGV into JMA intensity (default fujimoto2005; for JSHIS2017, midorikawa1999)",
     )
 
 

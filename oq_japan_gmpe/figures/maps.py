@@ -195,10 +195,10 @@ class Atlas:
         if self.sampler is None:
             places = self.layout.lon, self.layout.lat
             size = np.clip(20_000 / len(picture), 2, 60)
-            look = {"edgecolors": "0.2", "linewidths": 0.4, "zorder": 3, "gid": "values"}
+            look = {"edgecolors": "0.2", "linewidths": 0.4, "zorder": 6, "gid": "values"}
             axes.scatter(*places, size, picture, **look, **scale.look)
             if beyond is not None:
-                axes.scatter(*(one[beyond] for one in places), size / 2, "black", "x", zorder=3)
+                axes.scatter(*(one[beyond] for one in places), size / 2, "black", "x", zorder=6)
             return
         axes.imshow(picture, gid="values", **raster, **scale.look)
         inner = [edge for edge in scale.edges if (picture < edge).any() and (picture > edge).any()]

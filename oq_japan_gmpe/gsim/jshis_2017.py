@@ -15,7 +15,7 @@ from oq_japan_gmpe.engine.intensity_levels import turn_into_intensity
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.common.context_reader import ContextReader
 from oq_japan_gmpe.gsim.common.relation import PluginGMPE
-from oq_japan_gmpe.intensity import DEFAULT_RELATION, INTENSITY, LINEAR_RELATION
+from oq_japan_gmpe.intensity import INTENSITY, LINEAR_RELATION, PGV_RELATIONS
 
 #: The engine's relation for each type of earthquake
 BEDROCK_RELATIONS = {
@@ -23,10 +23,10 @@ BEDROCK_RELATIONS = {
     "interplate": si_midorikawa.SiMidorikawa1999SInter,
     "intraplate": si_midorikawa.SiMidorikawa1999SSlab,
 }
-#: By category: the relation to intensity, and the region type under which the engine has its sigma
+#: The region type under which the engine has each category's sigma
 CATEGORIES = {
-    "shallow": (DEFAULT_RELATION, const.TRT.ACTIVE_SHALLOW_CRUST),
-    "subduction": (LINEAR_RELATION, const.TRT.SUBDUCTION_INTERFACE),
+    "shallow": const.TRT.ACTIVE_SHALLOW_CRUST,
+    "subduction": const.TRT.SUBDUCTION_INTERFACE,
 }
 CORRECTIONS = ("none", "northeast", "southwest")
 
@@ -95,8 +95,8 @@ class JSHIS2017(PluginGMPE):
     Implementation notes: the engine's Si and Midorikawa (1999) gives PGV on stiff ground from
     the moment magnitude, capped at 8.3, and has the two corrections and the two sigmas. This
     class combines them as J-SHIS does for each group of earthquakes, and amplifies to any Vs30.
-    ``category`` is by default ``"shallow"`` for a crustal earthquake and otherwise
-    ``"subduction"``. See :attr:`NOT_PRINTED`.
+    ``category`` chooses the sigma. It is by default ``"shallow"`` for a crustal earthquake,
+    and otherwise ``"subduction"``. See :attr:`NOT_PRINTED`.
     """
 
     CITATION = (
@@ -107,7 +107,8 @@ class JSHIS2017(PluginGMPE):
     OFFERS = "PGV and JMA intensity"
     NOT_PRINTED = (
         "The amplification (400 / Vs30)^0.852 is our fit to J-SHIS's mesh, of 131 to 776 m/s.",
-        "The two relations from PGV to intensity, and which category takes which, are second-hand.",
+        "The relation from PGV to intensity is second-hand. The linear one is our choice for all "
+        "earthquakes, because it comes closest to the official probabilities.",
         "Intensity has the scatter of PGV alone, and the ground responds linearly.",
     )
 
@@ -133,14 +134,19 @@ class JSHIS2017(PluginGMPE):
     REQUIRES_DISTANCES = frozenset({"rrup"})
 
     def __init__(
-        self, earthquake_type: str = "crustal", category: str = "", correction: str = "none"
+        self,
+        earthquake_type: str = "crustal",
+        category: str = "",
+        correction: str = "none",
+        intensity_relation: str = LINEAR_RELATION,
     ) -> None:
         bedrock = BEDROCK_RELATIONS[choice("earthquake_type", earthquake_type, BEDROCK_RELATIONS)]
         category = category or ("shallow" if earthquake_type == "crustal" else "subduction")
         self.DEFINED_FOR_TECTONIC_REGION_TYPE = bedrock.DEFINED_FOR_TECTONIC_REGION_TYPE
         # Only its method is kept: a model held as an attribute would make this one a wrapper.
         self.on_stiff_ground = bedrock().compute
-        self.intensity_relation, self.scatter = CATEGORIES[choice("category", category, CATEGORIES)]
+        self.scatter = CATEGORIES[choice("category", category, CATEGORIES)]
+        self.intensity_relation = choice("intensity_relation", intensity_relation, PGV_RELATIONS)
         self.correction = choice("correction", correction, CORRECTIONS)
         if correction != "none":
             self.REQUIRES_SITES_PARAMETERS = frozenset({"vs30", "lon", "lat"})

@@ -53,10 +53,11 @@ def national_pgv(row: Row, options: dict[str, Any]) -> tuple[float, float, str]:
     stiff -= math.log10(distance + 0.0028 * 10 ** (0.5 * mag)) + 0.002 * distance
     if options.get("category", "shallow" if kind == "crustal" else "") == "shallow":
         share = math.log10(min(max(distance, 20), 30) / 20) / math.log10(30 / 20)
-        sigma, relation = 0.23 - 0.03 * share, "fujimoto2005"
+        sigma = 0.23 - 0.03 * share
     else:
-        sigma, relation = 0.20 - 0.05 * (min(max(10**stiff, 25), 50) - 25) / 25, "midorikawa1999"
+        sigma = 0.20 - 0.05 * (min(max(10**stiff, 25), 50) - 25) / 25
     bedrock = 1.41 * 10 ** (stiff + _log_correction(row, options.get("correction", "none")))
+    relation = options.get("intensity_relation", "midorikawa1999")
     return bedrock * (400 / row["vs30"]) ** 0.852, sigma, relation
 
 
@@ -103,6 +104,9 @@ CASES = [
     *(CRUSTAL._replace(name=x, options={"earthquake_type": x}) for x in list(TYPE_TERMS)[1:]),
     CRUSTAL._replace(
         name="shallow", options={"earthquake_type": "interplate", "category": "shallow"}
+    ),
+    CRUSTAL._replace(
+        name="quadratic", options={**CRUSTAL.options, "intensity_relation": "fujimoto2005"}
     ),
     CRUSTAL.variant(
         "subduction_northeast",

@@ -25,6 +25,8 @@ from oq_japan_gmpe.gsim.calibrated import CalibratedGMPE, holds_jma, takes_jma
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE
 from oq_japan_gmpe.gsim.common.magnitude_scales import MagnitudeScale
 from oq_japan_gmpe.gsim.common.relation import Relation
+from oq_japan_gmpe.gsim.converted import ConvertedGMPE
+from oq_japan_gmpe.gsim.jshis_2017 import JSHIS2017
 from oq_japan_gmpe.intensity import ALL_COMPONENTS, DEFAULT_RELATION, INTENSITY, PGV_RELATIONS
 from oq_japan_gmpe.quantities import RECORD_UNITS, family_of
 
@@ -206,6 +208,11 @@ def with_relation(model: Model, intensity_relation: str | None) -> Model:
     if intensity_relation is None:
         return model
     relation = choice("intensity_relation", intensity_relation, PGV_RELATIONS)
+    if isinstance(model.gsim, JSHIS2017 | ConvertedGMPE):  # these have the option themselves
+        own = build_model(
+            type(model.gsim).__name__, {"intensity_relation": relation, **model.options}
+        )
+        model = replace(model, gsim=own.gsim, options=own.options)
     return replace(model, intensity_relation=relation)
 
 

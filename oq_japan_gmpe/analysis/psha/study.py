@@ -292,9 +292,6 @@ def _state_method(plans: Sequence[Plan], truncation: float, account: Account) ->
         for model in plan.candidate.models:
             if INTENSITY in plan.imts and computed_imt(model, INTENSITY) != INTENSITY:
                 origin = intensity_origin(model, INTENSITY)
-                if follows_groups(model):
-                    origin = "PGV by Midorikawa et al. 1999 for subduction earthquakes, and by "
-                    origin += "Fujimoto and Midorikawa 2005 for shallow ones"
                 detail = f"the intensity of {model.label} is from {origin}, without its scatter"
                 account.state("assumed", detail)
             if model.takes_jma:

@@ -5,7 +5,10 @@ import sys
 import warnings
 from importlib import import_module
 
-NAMES = ("models", "job", "collapsing", "records", "commands", "calibration", "shakemap", "loader")
+NAMES = (
+    *("models", "job", "collapsing", "records", "commands"),
+    *("calibration", "shakemap", "hazard", "hazard_sites", "loader"),
+)
 
 
 def main() -> None:

@@ -1,37 +1,18 @@
 """Shake maps of 900,000 sites against stock ``oq run`` on the same job, and of 6 million cells."""
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.timing import measure
 from oq_japan_gmpe.files.jshis import cells
-
-#: The peak memory of a child counts its parent's, so a small process starts the command
-_LAUNCHER = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
-usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)"""
 
 _SCENARIO = (
     "oq_japan_gmpe shakemap --model KawashimaEtAl1984 --imt PGA --mag 7 --hypocentre 138 36 10"
 )
 _GRID = f"{_SCENARIO} --spacing 0.2307"
 _DIRECT = "--direct --format png geotiff --out direct"
-
-
-def _measure(folder: str, command: str) -> np.ndarray:
-    """Wall seconds, CPU seconds and the megabytes of the largest process."""
-    arguments = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", *command.split()]
-    start = time.perf_counter()
-    printed = subprocess.check_output(arguments, cwd=folder, env={**os.environ, "HOME": folder})
-    seconds, kilobytes = map(float, printed.split())
-    return np.array([time.perf_counter() - start, seconds, kilobytes / 1e3])
 
 
 def _write_mesh(path: Path) -> None:
@@ -48,13 +29,13 @@ def _write_mesh(path: Path) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        _measure(
+        measure(
             folder, f"{_SCENARIO} --spacing 50 --out warm"
         )  # makes the database and the font cache
         found = {
-            "through the engine": _measure(folder, f"{_GRID} --out engine"),
-            "oq run": _measure(folder, "openquake.commands run engine/job/job.ini"),
-            "--direct --format png geotiff": _measure(folder, f"{_GRID} {_DIRECT}"),
+            "through the engine": measure(folder, f"{_GRID} --out engine"),
+            "oq run": measure(folder, "openquake.commands run engine/job/job.ini"),
+            "--direct --format png geotiff": measure(folder, f"{_GRID} {_DIRECT}"),
         }
         sites = len(Path(folder, "engine/job/site_model.csv").read_bytes().splitlines()) - 1
         print(f"{f'{sites:,} sites':34} wall s   CPU s      MB   wall and CPU over oq run's")
@@ -63,4 +44,4 @@ def main() -> None:
             print(row.format(label, *one), "{:6.2f} {:5.2f}".format(*one / found["oq run"]))
         _write_mesh(Path(folder, "mesh.csv"))
         national = f"{_SCENARIO} --site-model mesh.csv --region 120 20 156 49 {_DIRECT}"
-        print(row.format("6,249,600 cells, the same way", *_measure(folder, national)))
+        print(row.format("6,249,600 cells, the same way", *measure(folder, national)))

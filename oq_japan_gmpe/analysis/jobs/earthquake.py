@@ -136,7 +136,9 @@ def _as_in_jobs(earthquake: Earthquake) -> Earthquake:
 
 def _plane_xml(rupture: Any) -> bytes:
     place = rupture.hypocenter
-    corners = np.round(rupture.surface.corners, 8).clip([-180, -90, 0])  # none above the ground
+    plane = rupture.surface
+    corners = np.transpose([plane.corner_lons, plane.corner_lats, plane.corner_depths])
+    corners = np.round(corners, 8).clip([-180, -90, 0])  # none above the ground
     plane = geo.PlanarSurface.from_corner_points(*(geo.Point(*corners[i]) for i in (0, 1, 3, 2)))
     return rupture_xml(rupture.mag, rupture.rake, (place.x, place.y, place.z), plane)
 

@@ -1,0 +1,104 @@
+"""J-SHIS's download as a whole: what is missing, mixed or unweighted is named."""
+
+import shutil
+
+import pytest
+
+from demos.national_hazard import make_model
+from oq_japan_gmpe import InputError
+from oq_japan_gmpe.analysis.psha.national_model import NationalModel, SourceOptions
+from oq_japan_gmpe.files.flatfile import Account
+
+PREFIX = "P-Y2017-PRM"
+
+
+@pytest.fixture
+def files(tmp_path):
+    return make_model.write(tmp_path / "jshis")
+
+
+def read(path, **options):
+    return NationalModel(path, 30, SourceOptions(**options), Account())
+
+
+def change(files, name, old, new):
+    path = files / f"{PREFIX}-{name}.csv"
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+
+def test_a_zip_with_folders_gives_the_same_sources(files, tmp_path):
+    (files / "TYPE1").mkdir()
+    for path in list(files.glob("*TYPE1_*")):
+        path.rename(files / "TYPE1" / path.name)
+    (files / "readme.txt").write_text("terms of use")
+    inventory = read(shutil.make_archive(tmp_path / "all", "zip", tmp_path, "jshis")).inventory()
+    assert inventory.equals(read(files).inventory())
+    assert {"F000001", "G000001", "ANNKI"} < set(inventory.query("used")["source"])
+    assert not inventory.set_index("file").loc["readme.txt", "used"]
+
+
+@pytest.mark.parametrize(
+    "name, message",
+    [
+        ("ATTENUATION_FORMULA", "ATTENUATION_FORMULA.csv is missing"),
+        ("ACT_AVR_PME_MTTL_EN", "none of its shapes has a probability.*PME_MTTL"),
+        ("ACT_AVR_LND_AGR1_EN", "none of its shapes has a probability.*LND_AGR1"),
+        ("SHP_TYPE2_PLE_ANNKI_EN", r"SHP_TYPE\*_PLE_ANNKI\*.csv is missing"),
+        ("SHP_TYPE3_PSE_BTNMI", r"PSE_BTNMI\*.csv is missing"),
+        ("ACT_LND_CGR5_CRUST_CV_SM", "ACT_LND_CGR5_CRUST_CV_SM.csv is missing"),
+        ("ACT_PSE_CPCF_INTRA_CV_SM", "ACT_PSE_CPCF_INTRA_CV_SM.csv is missing"),
+    ],
+)
+def test_a_missing_file_is_named(files, name, message):
+    (files / f"{PREFIX}-{name}.csv").unlink()
+    with pytest.raises(InputError, match=message):
+        read(files)
+
+
+@pytest.mark.parametrize(
+    "name, message",
+    [
+        ("-SHP_TYPE4_PSE_CPCF_INTER_08", "INTER_08.csv is missing, so that zone has no"),
+        ("_AVR_LND_A98F_EQTHR_EN", "no file LND_A98F_EQTHR"),
+    ],
+)
+def test_a_file_that_an_edition_may_lack_is_warned_of(files, name, message):
+    (files / f"{PREFIX}{name}.csv").unlink()
+    with pytest.warns(UserWarning, match=message):
+        read(files)
+
+
+def test_mixed_editions_are_refused(files):
+    path = files / f"{PREFIX}-ACT_AVR_PME_MTTL_EN.csv"
+    path.rename(path.with_name(path.name.replace("2017", "2020")))
+    with pytest.raises(InputError, match="mixes the editions .*Y2020"):
+        read(files)
+
+
+def test_a_shape_without_a_probability_and_the_reverse(files):
+    change(files, "SHP_TYPE1_LND_AGR1_EN", "G000002", "G000003")
+    with pytest.warns(UserWarning, match="no ACT file has a probability for G000003"):
+        assert "G000003" not in {one.code for one in read(files).sources}
+    change(files, "SHP_TYPE1_LND_A98F_EN", "F000001", "F000004")
+    with pytest.raises(InputError, match="F000001 .* has a probability, but no file has its shape"):
+        read(files)
+
+
+def test_other_nankai_shapes_need_a_file_of_weights(files, tmp_path):
+    change(files, "SHP_TYPE2_PLE_ANNKI_EN", "ANN90", "ANN99")
+    with pytest.raises(InputError, match="ANN99 has no weight; ANN90 has no shape.*--weights"):
+        read(files)
+    unused = [f"{code},0" for code in make_model.CLOUDS["PLE_ANNKI"] if code < "ANN70"]
+    rows = ["pattern,weight", *unused, "ANN70+ANN80,0.75", "ANN99,0.25", "ASG01,0.9", "ASG02,0.1"]
+    (weights := tmp_path / "weights.csv").write_text("\n".join(rows))
+    found = {
+        one.code: [(x.weight, [rupture.mag for rupture in x.ruptures]) for x in one.patterns]
+        for one in read(files, weights=weights).sources
+        if one.code in ("ANNKI", "ASGMI")
+    }
+    assert found["ANNKI"] == [(0.75, [8.5, 8.4]), (0.25, [8.4])]
+    assert found["ASGMI"] == [(0.9, [7.9]), (0.1, [8.2])]
+    weights.write_text("\n".join(rows).replace("0.75", "0.5"))
+    with pytest.raises(InputError, match="ANNKI sum to 0.75"):
+        read(files, weights=weights)

@@ -41,7 +41,8 @@ def mixes_components(gsim: Any) -> bool:
     """Whether any wrapper in it holds several components. The central ones count as one."""
     central = {None: "geometric_mean", "random": "geometric_mean"}
     for wrapper in with_members(gsim):
-        held = map(declared_component, members(wrapper))
+        converts = hasattr(wrapper, "source_component")
+        held = map(declared_component, [] if converts else members(wrapper))
         if len({central.get(one, one) for one in held}) > 1:
             return True
     return False

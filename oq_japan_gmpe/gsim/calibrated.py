@@ -17,12 +17,11 @@ from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.engine.members import members
 from oq_japan_gmpe.errors import InputError, warn_once
 from oq_japan_gmpe.files.calibration import CalibrationFile, read_calibration, trend_columns
-from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE, Adjustments, hold
+from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE, Adjustments, conversion_for, hold
 from oq_japan_gmpe.gsim.common.context_reader import ContextReader, Limit
 from oq_japan_gmpe.gsim.common.fitted_inputs import FittedInputs
 from oq_japan_gmpe.gsim.common.kriging import Kriging, SiteCache
 from oq_japan_gmpe.gsim.common.relation import Relation
-from oq_japan_gmpe.gsim.converted import converts_magnitude
 from oq_japan_gmpe.quantities import SPECTRA, family_of
 
 #: Ours: a period is interpolated only between fitted ones that are at most this factor apart
@@ -191,16 +190,15 @@ def takes_jma(model: Any) -> bool:
         return model.calibration.mag_scale == "JMA"
     if isinstance(model, Relation):
         return model.inputs.magnitude.slope == 1
-    if converts_magnitude(model):
-        return False
-    is_adjusted = isinstance(model, AdjustedGMPE) or type(model).__name__ == "ModifiableGMPE"
-    return is_adjusted and takes_jma(model.gmpe)
+    if isinstance(model, AdjustedGMPE):
+        return not model.conversions and all(map(takes_jma, members(model)))
+    return type(model).__name__ == "ModifiableGMPE" and takes_jma(model.gmpe)
 
 
 def holds_jma(model: Any) -> bool:
     """Whether it takes JMA magnitude, or passes its own on to a model that does."""
-    is_opaque = isinstance(model, CalibratedGMPE) or converts_magnitude(model)
-    return takes_jma(model) or (not is_opaque and any(map(holds_jma, members(model))))
+    held = [] if isinstance(model, CalibratedGMPE) else members(model)
+    return takes_jma(model) or any(holds_jma(x) for x in held if not conversion_for(model, x))
 
 
 def _hold_base(model: "CalibratedGMPE", calibration: CalibrationFile) -> None:

@@ -21,6 +21,7 @@ from oq_japan_gmpe.gsim.common.adjusted import (
     Adjustments,
     compute_held,
     hold,
+    with_magnitude,
 )
 from oq_japan_gmpe.gsim.common.magnitude_scales import MagnitudeScale
 from oq_japan_gmpe.intensity import (
@@ -67,11 +68,6 @@ def _adjustment(model: "ConvertedGMPE", imts: tuple[Any, ...]) -> Adjustment:
     return partial(_to_intensity, model, imts.index(JMA()))
 
 
-def converts_magnitude(model: Any) -> bool:
-    """Whether it is this wrapper, and gives its model another magnitude than it gets."""
-    return isinstance(model, ConvertedGMPE) and model.magnitude.changes_magnitude
-
-
 class ConvertedGMPE(AdjustedGMPE):
     """
     Any model, given JMA magnitude for a job's Mw, and with JMA intensity from its PGV.
@@ -106,6 +102,13 @@ class ConvertedGMPE(AdjustedGMPE):
     ) -> None:
         inner = hold(self, gmpe or None)
         self.magnitude = MagnitudeScale(mag_conversion, None)
+        if self.magnitude.changes_magnitude:
+            if getattr(inner, "mixes_scales", False):
+                raise InputError(
+                    "ConvertedGMPE would give JMA magnitude to both parts of "
+                    f"{type(inner).__name__}, and one takes Mw: set mag_conversion there instead"
+                )
+            self.conversions = {"gmpe": self.magnitude}
         choice("intensity_relation", intensity_relation, PGV_RELATIONS)
         self.intensity_relation = relation_in(inner) or intensity_relation
         offered = declared_families(inner)
@@ -131,9 +134,7 @@ class ConvertedGMPE(AdjustedGMPE):
     ) -> None:
         """Fill the four arrays from the model inside."""
         adjust = self.coefficients[tuple(imts)]
-        if self.magnitude.changes_magnitude:
-            ctx = ctx.copy()
-            self.magnitude.apply(ctx["mag"])
+        ctx = with_magnitude(ctx, self.magnitude)
         asked = [self.intensity_from if imt.string == INTENSITY else imt for imt in imts]
         compute_held(self.gmpe, ctx, asked, mean, sig, tau, phi)
         adjust(ctx, mean, sig, tau, phi)

@@ -22,7 +22,7 @@ from oq_japan_gmpe.engine.members import with_members
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.gsim import plugin_models
 from oq_japan_gmpe.gsim.calibrated import CalibratedGMPE, holds_jma, takes_jma
-from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE
+from oq_japan_gmpe.gsim.common.adjusted import layers, own_conversion
 from oq_japan_gmpe.gsim.common.magnitude_scales import MagnitudeScale
 from oq_japan_gmpe.gsim.common.relation import Relation
 from oq_japan_gmpe.intensity import ALL_COMPONENTS, DEFAULT_RELATION, INTENSITY, PGV_RELATIONS
@@ -61,9 +61,7 @@ class Model:
     @property
     def relation(self) -> Relation | None:
         """The plugin's relation, if this is one, or only modifies or adjusts one."""
-        inner = self.gsim
-        while type(inner).__name__ == "ModifiableGMPE" or isinstance(inner, AdjustedGMPE):
-            inner = inner.gmpe
+        inner = layers(self.gsim)[-1]
         return inner if isinstance(inner, Relation) else None
 
     @property
@@ -78,9 +76,13 @@ class Model:
 
     @property
     def own_conversion(self) -> MagnitudeScale | None:
-        """The ``mag_conversion`` of our relation in it, by which that turns Mw into Mj."""
-        own = self.relation.inputs.magnitude if self.relation else None
-        return own if own and own.slope != 1 else None
+        """The ``mag_conversion`` in it, by which it turns Mw into Mj."""
+        return own_conversion(self.gsim)
+
+    @property
+    def mixes_scales(self) -> bool:
+        """Whether it is the product of a model on Mw and one on JMA magnitude."""
+        return any(getattr(one, "mixes_scales", False) for one in layers(self.gsim))
 
     @property
     def hides_jma_input(self) -> bool:
@@ -171,6 +173,13 @@ def build_model(name: str, given: dict[str, Any]) -> Model:
     except Exception as error:  # the engine's models fail in many ways
         raise InputError(f"{label} cannot be set up: {type(error).__name__}: {error}") from error
     return Model(label, gsim, options)
+
+
+def with_options(model: Model, options: dict[str, Any]) -> Model:
+    """The model with other options, under the same label."""
+    return replace(
+        model, gsim=build_model(type(model.gsim).__name__, options).gsim, options=options
+    )
 
 
 def load_models(

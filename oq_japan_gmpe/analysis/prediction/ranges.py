@@ -8,9 +8,10 @@ import pandas as pd
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.engine.members import members, with_members
 from oq_japan_gmpe.gsim.calibrated import CalibratedGMPE, recorded_ranges
+from oq_japan_gmpe.gsim.common.adjusted import conversion_for
 from oq_japan_gmpe.gsim.common.context_reader import ContextReader, Limit, input_range
+from oq_japan_gmpe.gsim.common.magnitude_scales import MagnitudeScale
 from oq_japan_gmpe.gsim.common.relation import Relation
-from oq_japan_gmpe.gsim.converted import converts_magnitude
 
 _TABULATED = "from a published table of ranges; the paper was not seen"
 _QUOTED = "as its users quote it; the paper was not seen"
@@ -50,10 +51,21 @@ def _range_of(gsim: Any) -> dict[str, Limit]:
     return getattr(gsim, "DATA_RANGE", None) or next(filter(None, listed), {})
 
 
+def _conversion(model: Model, held: Any) -> MagnitudeScale | None:
+    """That by which a wrapper in the model makes the magnitude of ``held``."""
+    for wrapper in with_members(model.gsim):
+        for member in members(wrapper):
+            scale = conversion_for(wrapper, member)
+            if scale and any(one is held for one in with_members(member)):
+                return scale
+    return None
+
+
 def quoted_ranges(model: Model) -> list[ContextReader]:
     """Those of the models in it that do not check their own inputs."""
     return [
-        ContextReader(type(one).__name__, (), _range_of(one)) for one in _plain_models(model.gsim)
+        ContextReader(type(one).__name__, (), _range_of(one), _conversion(model, one))
+        for one in _plain_models(model.gsim)
     ]
 
 
@@ -83,23 +95,21 @@ def _spans(readers: list[ContextReader]) -> list[tuple[str, tuple[float, float]]
 
 
 def _own_spans(model: Model) -> list[tuple[str, tuple[float, float]]]:
-    spans = _spans([one.inputs for one in model.relations])
-    for one in model.calibrations:
-        spans += recorded_ranges(one.calibration).items()
-    return spans
-
-
-def _as_held(model: Model, inputs: pd.DataFrame) -> pd.DataFrame:
-    """With the magnitude that the model inside a ConvertedGMPE gets."""
-    for wrapper in filter(converts_magnitude, with_members(model.gsim)):
-        mags = inputs["mag"].to_numpy(float, copy=True)
-        wrapper.magnitude.apply(mags)
-        return inputs.assign(mag=mags)
-    return inputs
+    held: list[tuple[Any, Any]] = [(one, _spans([one.inputs])) for one in model.relations]
+    held += [(one, recorded_ranges(one.calibration).items()) for one in model.calibrations]
+    return [
+        (name, input_range(name, Limit(low, high, ""), scale) if scale else (low, high))
+        for one, spans in held
+        for scale in [_conversion(model, one)]
+        for name, (low, high) in spans
+    ]
 
 
 def data_spans(model: Model) -> dict[str, tuple[float, float]]:
-    """By input, the span that all the data in the model share, as far as we know it."""
+    """
+    By input, the span that all the data in the model share, as far as we know it. Magnitudes are
+    on the scale that the model takes, whatever it converts them to.
+    """
     shared: dict[str, tuple[float, float]] = {}
     for name, (low, high) in (*_own_spans(model), *_spans(quoted_ranges(model))):
         known_low, known_high = shared.get(name, (low, high))
@@ -109,12 +119,12 @@ def data_spans(model: Model) -> dict[str, tuple[float, float]]:
 
 def outside_own_data(model: Model, inputs: pd.DataFrame) -> pd.Series:
     """Which rows lie beyond the data of our relations and calibrations in it."""
-    return _beyond(_own_spans(model), _as_held(model, inputs))
+    return _beyond(_own_spans(model), inputs)
 
 
 def outside_data(model: Model, inputs: pd.DataFrame) -> pd.Series:
     """Which rows are known to lie beyond the model's data. To show that, use :func:`marks`."""
-    return _beyond(list(data_spans(model).items()), _as_held(model, inputs))
+    return _beyond(list(data_spans(model).items()), inputs)
 
 
 def marks(outside: Any, is_known: Any) -> Any:

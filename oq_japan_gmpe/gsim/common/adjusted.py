@@ -1,7 +1,7 @@
 """The base of our wrappers: any model, with an adjustment that depends on the IMT."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ from openquake.hazardlib.gsim.base import CoeffsTable, gsim_aliases, registry
 
 from oq_japan_gmpe.engine import morikawa
 from oq_japan_gmpe.errors import InputError, did_you_mean
-from oq_japan_gmpe.gsim.common.relation import PluginGMPE
+from oq_japan_gmpe.gsim.common.magnitude_scales import MagnitudeScale
+from oq_japan_gmpe.gsim.common.relation import PluginGMPE, Relation
 
 #: Changes a context's ``mean``, ``sig``, ``tau`` and ``phi`` in place
 Adjustment = Callable[[np.recarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]
@@ -35,6 +36,10 @@ class AdjustedGMPE(PluginGMPE):
 
     gmpe: Any
     coefficients: Adjustments
+    #: How it turns its Mw into the JMA magnitude of a model in it, by that model's attribute
+    conversions: Mapping[str, MagnitudeScale] = {}
+    #: Whether it holds one model that was fitted on Mw, and one on JMA magnitude
+    mixes_scales = False
 
     def compute(
         self,
@@ -61,6 +66,38 @@ def compute_held(
             mean[m] += math.log(morikawa.corrected(model, "PGV", 1.0)[0])
 
 
+def with_magnitude(ctx: np.recarray, scale: MagnitudeScale | None) -> np.recarray:
+    """The context for a held model: a copy, if its magnitude is converted."""
+    if scale is None or not scale.changes_magnitude:
+        return ctx
+    # Of a context with integer magnitudes, too
+    kinds = [(name, float if name == "mag" else ctx.dtype[name]) for name in ctx.dtype.names or ()]
+    converted = ctx.astype(kinds).view(np.recarray)
+    scale.apply(converted["mag"])
+    return converted
+
+
+def conversion_for(wrapper: Any, member: Any) -> MagnitudeScale | None:
+    """How a wrapper makes the magnitude of a model in it; None if it passes on its own."""
+    conversions = wrapper.conversions if isinstance(wrapper, AdjustedGMPE) else {}
+    return next((one for key, one in conversions.items() if getattr(wrapper, key) is member), None)
+
+
+def layers(model: Any) -> list[Any]:
+    """The model, and inwards each one that is only modified or adjusted."""
+    is_wrapper = isinstance(model, AdjustedGMPE) or type(model).__name__ == "ModifiableGMPE"
+    return [model, *layers(model.gmpe)] if is_wrapper else [model]
+
+
+def own_conversion(model: Any) -> MagnitudeScale | None:
+    """The ``mag_conversion`` of one of its layers, by which that turns Mw into Mj."""
+    for one in layers(model):
+        scale = getattr(one.inputs if isinstance(one, Relation) else one, "magnitude", None)
+        if isinstance(scale, MagnitudeScale) and scale.slope != 1:
+            return scale
+    return None
+
+
 def require_adjustable(model: Any, wrapper: str) -> None:
     """Refuse a model that the engine treats as a mixture, which it would not inside a wrapper."""
     name = type(model).__name__
@@ -68,21 +105,35 @@ def require_adjustable(model: Any, wrapper: str) -> None:
         raise InputError(f"{wrapper} cannot adjust {name}, which is no single normal distribution")
 
 
-def hold(wrapper: AdjustedGMPE, model: str | dict[str, dict[str, Any]] | None) -> Any:
-    """Put a model, given by name or as ``{name: options}``, inside the wrapper."""
+def build_held(
+    wrapper: AdjustedGMPE, model: str | dict[str, dict[str, Any]] | None, example: str
+) -> Any:
+    """A model for the wrapper to hold, given by name or as ``{name: options}``."""
     outer = type(wrapper).__name__
     description = {model: {}} if isinstance(model, str) else model
-    if not isinstance(description, dict) or len(description) != 1:
-        raise InputError(f"{outer} takes one model, as in gmpe.Kanno2006Shallow = {{}}")
+    is_one = isinstance(description, dict) and len(description) == 1
+    if not (description and is_one and all(isinstance(x, dict) for x in description.values())):
+        raise InputError(f"{outer} takes one model, as in {example} = {{}}")
     [(name, options)] = description.items()
     if name not in registry:
         raise InputError(f"{outer}: no model is called {name}{did_you_mean(name, registry)}")
     if name in gsim_aliases and options:
         raise InputError(f"{outer}: {name} is an alias, which takes no options")
-    wrapper.gmpe = inner = valid.gsim(name) if name in gsim_aliases else registry[name](**options)
+    inner = valid.gsim(name) if name in gsim_aliases else registry[name](**options)
     require_adjustable(inner, outer)
-    wrapper.set_parameters()
-    for attribute in dir(inner):  # from these, the engine and other tools read the period range
+    return inner
+
+
+def show_tables(wrapper: AdjustedGMPE, inner: Any, suffix: str = "") -> None:
+    """From a model's tables, the engine and other tools read the period range."""
+    for attribute in dir(inner):
         if attribute.startswith("COEFFS") and isinstance(getattr(inner, attribute), CoeffsTable):
-            setattr(wrapper, attribute, getattr(inner, attribute))
+            setattr(wrapper, attribute + suffix, getattr(inner, attribute))
+
+
+def hold(wrapper: AdjustedGMPE, model: str | dict[str, dict[str, Any]] | None) -> Any:
+    """Put a model inside the wrapper, which then declares what that does."""
+    wrapper.gmpe = inner = build_held(wrapper, model, "gmpe.Kanno2006Shallow")
+    wrapper.set_parameters()
+    show_tables(wrapper, inner)
     return inner

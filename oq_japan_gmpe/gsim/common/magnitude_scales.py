@@ -15,7 +15,8 @@ class MagnitudeScale:
     """The ``mag_conversion`` and ``max_mag`` options of a model."""
 
     def __init__(self, conversion: str, cap: float | None) -> None:
-        self.intercept, self.slope = CONVERSIONS[choice("mag_conversion", conversion, CONVERSIONS)]
+        self.conversion = choice("mag_conversion", conversion, CONVERSIONS)
+        self.intercept, self.slope = CONVERSIONS[conversion]
         self.cap = math.inf if cap is None else number("max_mag", cap, above=True)
         self.changes_magnitude = conversion != "none" or cap is not None
 

@@ -27,7 +27,9 @@ _OPTION_HELP = {
     "phi_s2s_log10": "site-to-site scatter, added where no station term applies",
     "station_terms_file": "station terms from oq-japan fit",
     "calibration_file": "calibration.json from oq-japan fit --model",
-    "gmpe": "the model to convert, by name or as {name: options}",
+    "gmpe": "the model inside, by name or as {name: options}",
+    "ratio": "the V/H model, by name or as {name: options}",
+    "correlation": "-1 to 1; between the residuals of the horizontal model and of the ratio",
     "source_component": "the model's own component, if it declares none that the paper covers",
     "earthquake_type": "crustal, interplate or intraplate",
     "category": "shallow or subduction; sets the sigma and the relation to intensity",
@@ -69,7 +71,7 @@ def describe(name: str) -> pd.DataFrame:
         ("sigma", ", ".join(sorted(gsim.DEFINED_FOR_STANDARD_DEVIATION_TYPES)).lower()),
     ]
     if name in PLUGIN_MODELS and issubclass(gsim, AdjustedGMPE):
-        from_inside = ("units", "component", "needs")
+        from_inside = ("units", "needs") if declared else ("units", "component", "needs")
         rows = [
             (item, "what its model does" if item in from_inside else value) for item, value in rows
         ]
@@ -78,7 +80,7 @@ def describe(name: str) -> pd.DataFrame:
         rows.append(("range", f"{what} {limit.low:g} to {limit.high:g}: {limit.source}"))
     for option in list(inspect.signature(gsim.__init__).parameters.values())[1:]:
         if option.kind not in (option.VAR_KEYWORD, option.VAR_POSITIONAL):
-            default = "" if option.default in (None, option.empty) else f" = {option.default}"
+            default = "" if option.default in (None, "", option.empty) else f" = {option.default}"
             meaning = f": {_OPTION_HELP[option.name]}" if name in PLUGIN_MODELS else ""
             rows.append(("option", f"{option.name}{default}{meaning}"))
     rows += [("not printed", note) for note in getattr(gsim, "NOT_PRINTED", ())]

@@ -1,0 +1,252 @@
+"""Module exports :class:`VerticalGMPE`."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from openquake.hazardlib import const
+from openquake.hazardlib import imt as engine_imts
+
+from oq_japan_gmpe.checks import number
+from oq_japan_gmpe.components import component_factor
+from oq_japan_gmpe.engine.declared_components import (
+    declared_component,
+    mixes_components,
+    motion_of,
+)
+from oq_japan_gmpe.engine.members import members
+from oq_japan_gmpe.engine.model_checks import check_model
+from oq_japan_gmpe.errors import InputError, warn_once
+from oq_japan_gmpe.gsim.calibrated import takes_jma
+from oq_japan_gmpe.gsim.common.adjusted import (
+    AdjustedGMPE,
+    Adjustment,
+    Adjustments,
+    build_held,
+    compute_held,
+    hold,
+    own_conversion,
+    show_tables,
+    with_magnitude,
+)
+from oq_japan_gmpe.gsim.common.context_reader import BLOCK_ROWS
+from oq_japan_gmpe.gsim.common.magnitude_scales import MagnitudeScale
+from oq_japan_gmpe.gsim.kawashima_1985_vh_ratio import KawashimaEtAl1985VHRatio
+from oq_japan_gmpe.quantities import declared_families, family_of
+
+#: Between the PGA residuals of Zhao et al. (2006) and of Kawashima's ratio, in JMA's bulletin
+#: for 1997-99; docs/reference/fit-to-records.md has the method
+DEFAULT_CORRELATION = -0.31
+
+_FAMILIES = ("PGA", "PGV", "PGD", "SA")
+_PARTS_OF_SIGMA = {const.StdDev.INTER_EVENT, const.StdDev.INTRA_EVENT}
+_REQUIREMENTS = ("REQUIRES_RUPTURE_PARAMETERS", "REQUIRES_DISTANCES", "REQUIRES_SITES_PARAMETERS")
+
+
+def _component(model: Any) -> str | None:
+    """GulerceAbrahamson2011 is a ratio, but an instance declares its horizontal model's."""
+    of_class = declared_component(type(model))
+    if motion_of(of_class) == "vh_ratio":
+        return of_class
+    if mixes_components(model):
+        raise InputError(
+            f"VerticalGMPE: {type(model).__name__} holds models of different components; give "
+            "them the same one, or give each a VerticalGMPE of its own"
+        )
+    return declared_component(model) or next(filter(None, map(_component, members(model))), None)
+
+
+def _horizontal_component(model: Any) -> str:
+    name, component = type(model).__name__, _component(model)
+    if motion_of(component) != "horizontal" or component == "vectorial":
+        raise InputError(
+            f"VerticalGMPE needs a horizontal model as gmpe, but {name} is {component}"
+        )
+    if component is None:
+        declared = getattr(model.DEFINED_FOR_INTENSITY_MEASURE_COMPONENT, "value", "undeclared")
+        warn_once(
+            f"VerticalGMPE: the component of {name}, {declared}, is taken as the geometric mean. "
+            "To take it for another, put it in AnsaryEtAl1995 with source_component"
+        )
+    # The median of a random component is that of the geometric mean.
+    return "geometric_mean" if component in (None, "random") else str(component)
+
+
+def _denominator(ratio: Any) -> str:
+    component = _component(ratio)
+    if motion_of(component) != "vh_ratio":
+        raise InputError(
+            f"VerticalGMPE needs a V/H model as ratio, such as KawashimaEtAl1985VHRatio, but "
+            f"{type(ratio).__name__} predicts {motion_of(component)} motion"
+        )
+    return str(component).partition("/")[2]
+
+
+def _has_tau_and_phi(model: Any) -> bool:
+    return _PARTS_OF_SIGMA.issubset(model.DEFINED_FOR_STANDARD_DEVIATION_TYPES)
+
+
+def _declare(model: "VerticalGMPE") -> None:
+    """What both parts offer, and what either needs."""
+    horizontal, ratio = model.gmpe, model.ratio
+    model.DEFINED_FOR_INTENSITY_MEASURE_COMPONENT = const.IMC.VERTICAL
+    # An average of models declares no IMTs.
+    offers = [declared_families(one) or _FAMILIES for one in (horizontal, ratio)]
+    model.DEFINED_FOR_INTENSITY_MEASURE_TYPES = frozenset(
+        getattr(engine_imts, family) for family in set(_FAMILIES).intersection(*offers)
+    )
+    if not model.DEFINED_FOR_INTENSITY_MEASURE_TYPES:
+        raise InputError(
+            f"VerticalGMPE: {type(horizontal).__name__} and {type(ratio).__name__} share none of "
+            f"{', '.join(_FAMILIES)}"
+        )
+    parts = _PARTS_OF_SIGMA if _has_tau_and_phi(horizontal) else set()
+    model.DEFINED_FOR_STANDARD_DEVIATION_TYPES = {const.StdDev.TOTAL, *parts}
+    for kind in _REQUIREMENTS:
+        needs = [getattr(one, kind) for one in (horizontal, ratio)]
+        if type(ratio).__name__ == "GulerceAbrahamson2011":  # an instance forgets its own
+            needs.append(getattr(type(ratio), kind))
+        setattr(model, kind, frozenset().union(*needs))
+    show_tables(model, ratio, "_OF_RATIO")
+
+
+def _set_magnitudes(model: "VerticalGMPE", mag_conversion: str) -> None:
+    """Unless both parts take JMA magnitude as it comes, the wrapper takes Mw."""
+    parts = {"gmpe": model.gmpe, "ratio": model.ratio}
+    on_jma = [key for key, part in parts.items() if takes_jma(part)]
+    conversions = list(filter(None, map(own_conversion, parts.values())))
+    model.mixes_scales = len(on_jma) + len(conversions) == 1
+    if mag_conversion or not conversions:
+        model.magnitude = MagnitudeScale(mag_conversion or "none", None)
+    else:  # the rule of the part that has one, but not its cap
+        model.magnitude = MagnitudeScale(conversions[0].conversion, None)
+    model.lacks_conversion = len(on_jma) == 1 and not (mag_conversion or conversions)
+    is_unconverted = len(on_jma) == len(parts) and not model.magnitude.changes_magnitude
+    if not (model.lacks_conversion or is_unconverted):
+        model.conversions = dict.fromkeys(on_jma, model.magnitude)
+
+
+def _sigma_of_sum(first: np.ndarray, second: np.ndarray, correlation: float) -> np.ndarray:
+    return np.hypot(first + correlation * second, math.sqrt(1 - correlation**2) * second)
+
+
+def _multiply(
+    model: "VerticalGMPE",
+    imts: tuple[Any, ...],
+    log_factors: np.ndarray,
+    ctx: np.recarray,
+    mean: np.ndarray,
+    sig: np.ndarray,
+    tau: np.ndarray,
+    phi: np.ndarray,
+) -> None:
+    """
+    From the horizontal (H) model's arrays and the ratio (R), with the correlation ρ:
+
+        mean = H + ln(denominator / H's component) + R
+        sig² = sig_H² + sig_R² + 2 ρ sig_H sig_R, and tau² likewise
+        phi² = sig² − tau²
+    """
+    log_ratio, ratio_sig, ratio_tau, _ = out = np.zeros((4, *mean.shape))
+    compute_held(model.ratio, with_magnitude(ctx, model.conversions.get("ratio")), imts, *out)
+    mean += log_factors[:, np.newaxis] + log_ratio
+    sig[:] = _sigma_of_sum(sig, ratio_sig, model.correlation)
+    if not _has_tau_and_phi(model):
+        tau[:] = phi[:] = 0.0
+        return
+    if _has_tau_and_phi(model.ratio):
+        tau[:] = _sigma_of_sum(tau, ratio_tau, model.correlation)
+    np.minimum(tau, sig, out=tau)  # which a correlation near −1 can need
+    phi[:] = np.sqrt(sig**2 - tau**2)
+
+
+def _adjustment(model: "VerticalGMPE", imts: tuple[Any, ...]) -> Adjustment:
+    offered = declared_families(model)
+    for imt in imts:
+        if family_of(imt) not in offered:
+            raise InputError(f"VerticalGMPE cannot predict {imt}: it offers {', '.join(offered)}")
+    check_model(model.ratio, imts)
+    source, target = model.source_component, model.denominator
+    factors = [1 if source == target else component_factor(x, source, target).mean for x in imts]
+    return partial(_multiply, model, imts, np.log(factors))
+
+
+def _warn_of_scales(model: "VerticalGMPE") -> None:
+    on_mw, on_jma = (type(one).__name__ for one in sorted(members(model), key=takes_jma))
+    warn_once(
+        f"VerticalGMPE: {on_mw} takes Mw and {on_jma} takes JMA magnitude, but both get the same "
+        'number. Set its mag_conversion: "takemura1990" for crustal earthquakes, or else "none"'
+    )
+
+
+class VerticalGMPE(AdjustedGMPE):
+    """
+    Vertical motion as any horizontal model times a V/H ratio.
+
+    Reference: see :attr:`CITATION`.
+
+    Component: vertical. The horizontal model is first put on the ratio's denominator, by the mean
+    ratios of Ansary et al. (1995).
+
+    Implementation notes: ``correlation`` is that between the residuals of the two parts. If both
+    take JMA magnitude, so does the wrapper. Otherwise it takes Mw, and ``mag_conversion`` gives
+    JMA magnitude to the part that takes that. See :attr:`NOT_PRINTED`.
+    """
+
+    CITATION = (
+        "The product is ours: cite the horizontal model and the ratio. The default ratio is from "
+        + KawashimaEtAl1985VHRatio.CITATION
+    )
+    OFFERS = "vertical PGA, PGV, PGD and SA, as another model's times a V/H ratio"
+    NOT_PRINTED = (
+        f"The default correlation, {DEFAULT_CORRELATION}, is our estimate for PGA and Kawashima's "
+        "ratio in JMA's bulletin. That it holds for other IMTs and ratios is our assumption.",
+        "A ratio with only a total sigma adds nothing to tau, by our assumption.",
+    )
+
+    #: Whatever the horizontal model's is
+    DEFINED_FOR_INTENSITY_MEASURE_COMPONENT = const.IMC.VERTICAL
+
+    #: An instance also has tau and phi if its horizontal model does
+    DEFINED_FOR_STANDARD_DEVIATION_TYPES = {const.StdDev.TOTAL}
+
+    magnitude: MagnitudeScale
+    #: Whether one part takes Mw and the other JMA magnitude, and nothing says how they relate
+    lacks_conversion: bool
+
+    def __init__(
+        self,
+        gmpe: str | dict[str, dict[str, Any]] = "",
+        ratio: str | dict[str, dict[str, Any]] = "KawashimaEtAl1985VHRatio",
+        correlation: float = DEFAULT_CORRELATION,
+        mag_conversion: str = "",
+    ) -> None:
+        self.correlation = number("correlation", correlation, -1.0, 1.0)
+        self.source_component = _horizontal_component(hold(self, gmpe or None))
+        self.ratio = build_held(self, ratio, "ratio.KawashimaEtAl1985VHRatio")
+        self.denominator = _denominator(self.ratio)
+        _declare(self)
+        _set_magnitudes(self, mag_conversion)
+        self.coefficients = Adjustments(partial(_adjustment, self))
+
+    def compute(
+        self,
+        ctx: np.recarray,
+        imts: Sequence[Any],
+        mean: np.ndarray,
+        sig: np.ndarray,
+        tau: np.ndarray,
+        phi: np.ndarray,
+    ) -> None:
+        """Fill the four arrays from the two parts."""
+        multiply = self.coefficients[tuple(imts)]
+        if self.lacks_conversion:
+            _warn_of_scales(self)
+        for start in range(0, len(ctx), BLOCK_ROWS):
+            rows = slice(start, start + BLOCK_ROWS)
+            block: Any = ctx[rows]
+            out = [array[:, rows] for array in (mean, sig, tau, phi)]
+            compute_held(self.gmpe, with_magnitude(block, self.conversions.get("gmpe")), imts, *out)
+            multiply(block, *out)

@@ -245,7 +245,11 @@ def _labels(branches: list[tuple[Any, ...]]) -> list[str]:
     def name(gsim: Any) -> str:
         inner = getattr(gsim, "gmpe", None)
         if inner is not None:
-            ours = {"CalibratedGMPE": "calibrated", "AnsaryEtAl1995": "converted"}
+            ours = {
+                "CalibratedGMPE": "calibrated",
+                "AnsaryEtAl1995": "converted",
+                "VerticalGMPE": "vertical",
+            }
             return f"{name(inner)}, {ours.get(type(gsim).__name__, 'modified')}"
         return type(gsim).__name__ + (", station terms" if getattr(gsim, "stations", None) else "")
 

@@ -21,6 +21,7 @@ from oq_japan_gmpe.engine.rupture_files import parse_rupture, read_nrml, rupture
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis.faults import find_fault, read_faults
 from oq_japan_gmpe.files.jshis.groups import Group
+from oq_japan_gmpe.gsim.common.adjusted import layers
 from oq_japan_gmpe.places import check_epicentre
 from oq_japan_gmpe.progress import log
 
@@ -55,7 +56,7 @@ class Earthquake:
 
 
 def _method_words(model: Model) -> str:
-    options = [f"{name} {value}" for name, value in model.options.items()]
+    options = [f"{name} {value}" for name, value in layers(model.gsim)[-1].kwargs.items()]
     return ", ".join(options) or "crustal, since its type is not known; earthquake_type sets that"
 
 

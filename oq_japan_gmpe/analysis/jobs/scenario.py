@@ -117,7 +117,7 @@ def compute_shaking(
     extras: Mapping[str, Any] | None = None,
 ) -> tuple[Shaking, Calculation | None]:
     """The same as arrays, which for millions of sites are far smaller than the long table."""
-    models = [earthquake.own_method(model) for model in models]
+    models = [earthquake.scale.applied_to(earthquake.own_method(model)) for model in models]
     names, extras = normalise_imts(imts), check_extras(extras, models)
     require_imts(models, names)
     if component is not None:

@@ -60,8 +60,8 @@ def compare(
     or else to the first model; intensity has a ``difference`` instead. The last three keywords
     are as in :func:`predict`.
     """
-    loaded = load_models(models, intensity_relation=intensity_relation)
     scale = Scale(mag_scale, mag_conversion)
+    loaded = list(map(scale.applied_to, load_models(models, intensity_relation=intensity_relation)))
     mags = [number("the magnitude", mag, high=10, above=True) for mag in mags]
     if len({model.unit("PGA") for model in loaded}) > 1:
         raise InputError("a V/H ratio cannot share axes with amplitudes: compare it separately")

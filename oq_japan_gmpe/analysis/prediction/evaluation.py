@@ -116,11 +116,9 @@ def require_family(model: Model, imt: str) -> None:
     """Stop if the model declares its IMTs and this kind is not among them."""
     offered = declared_families(model.gsim)
     if offered and family_of(computed_imt(model, imt)) not in offered:
-        offers = (
-            model.relation.OFFERS
-            if model.relation and not model.calibrations
-            else ", ".join(offered)
-        )
+        relation = None if model.calibrations else model.relation
+        is_narrowed = relation is None or not {*declared_families(relation)} <= {*offered}
+        offers = relation.OFFERS if relation and not is_narrowed else ", ".join(offered)
         route = ", nor a horizontal PGV to take it from" * (imt == INTENSITY)
         raise MissingIMT(f"{model.label} cannot predict {imt}{route}: it offers {offers}")
 

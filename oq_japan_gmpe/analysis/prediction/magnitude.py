@@ -10,10 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from oq_japan_gmpe.analysis.prediction.model import Model
+from oq_japan_gmpe.analysis.prediction.model import Model, with_options
 from oq_japan_gmpe.checks import choice
+from oq_japan_gmpe.engine.members import members
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.gsim.calibrated import CalibratedGMPE
+from oq_japan_gmpe.gsim.common.adjusted import conversion_for
 from oq_japan_gmpe.gsim.common.magnitude_scales import CONVERSIONS
+from oq_japan_gmpe.gsim.vertical import VerticalGMPE
 from oq_japan_gmpe.progress import log
 
 CRUSTAL_RULE = "takemura1990"
@@ -21,7 +25,7 @@ CRUSTAL_RULE = "takemura1990"
 LARGEST_CRUSTAL, DEEPEST_CRUSTAL = 8.0, 30.0
 
 _SPELLINGS = {"mw": "Mw", "jma": "JMA", "mj": "JMA", "mjma": "JMA"}
-_RULES = {CRUSTAL_RULE: "Mw = 0.78 Mj + 1.08", "none": "Mw = Mj"}
+RULES = {CRUSTAL_RULE: "Mw = 0.78 Mj + 1.08", "none": "Mw = Mj"}
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,14 @@ class Scale:
         intercept, slope = CONVERSIONS[self.conversion or CRUSTAL_RULE]
         return np.round((mag - intercept) / slope, 3) if self.name == "Mw" else mag
 
+    def applied_to(self, model: Model) -> Model:
+        """The model, with this rule in each VerticalGMPE that needs one for its two parts."""
+        if self.name is None or not lacks_conversion(model.gsim):
+            return model
+        described = {type(model.gsim).__name__: model.options}
+        [options] = _with_conversion(described, self.conversion or CRUSTAL_RULE).values()
+        return with_options(model, options)
+
     def input_of(self, model: Model, mag: Any) -> Any:
         """What to give the model, allowing for a ``mag_conversion`` of its own."""
         if self.name == "JMA" and model.own_conversion:
@@ -66,6 +78,7 @@ class Scale:
             own = [model.own_conversion for model in models]
             taken = {(mag - one.intercept) / one.slope for one in own if one}
             taken |= {self.jma(mag) for model in models if model.takes_jma}
+            taken |= {mag for model in models if _equates_scales(model)}
             if taken:
                 return f"{text} (Mj {' or '.join(f'{one:.3g}' for one in sorted(taken))})"
         if self.name == "JMA" and _any_takes_moment(models):
@@ -90,10 +103,11 @@ class Scale:
                     f"{model.label} gets Mw: set mag_conversion in our models inside it",
                     stacklevel=3,
                 )
-        if not (takes_jma if self.name == "Mw" else _any_takes_moment(models)):
+        any_takes_jma = takes_jma or any(one.mixes_scales for one in models)
+        if not (any_takes_jma if self.name == "Mw" else _any_takes_moment(models)):
             return
         listed = ", ".join(self.describe(models, mag) for mag in mags)
-        rule = _RULES[self.conversion or CRUSTAL_RULE]
+        rule = RULES[self.conversion or CRUSTAL_RULE]
         log.info("%s, by %s: each model gets the scale that it was fitted on", listed, rule)
         is_crustal = self.moment(max(mags)) <= LARGEST_CRUSTAL and depth <= DEEPEST_CRUSTAL
         if self.conversion is None and not is_crustal:
@@ -106,4 +120,26 @@ class Scale:
 
 def _any_takes_moment(models: Sequence[Model]) -> bool:
     """Whether one needs Mw from us: a model with a conversion of its own only undoes that."""
-    return not all(model.takes_jma or model.own_conversion for model in models)
+    return not all(x.takes_jma or (x.own_conversion and not x.mixes_scales) for x in models)
+
+
+def _equates_scales(model: Model) -> bool:
+    return model.mixes_scales and not (model.own_conversion or model.takes_jma)
+
+
+def lacks_conversion(gsim: Any) -> bool:
+    """Whether a VerticalGMPE in it awaits a rule from Mw to Mj. A calibration stays as fitted."""
+    if isinstance(gsim, VerticalGMPE):
+        return gsim.lacks_conversion
+    held = [] if isinstance(gsim, CalibratedGMPE) else members(gsim)
+    return any(lacks_conversion(one) for one in held if not conversion_for(gsim, one))
+
+
+def _with_conversion(described: dict[str, Any], rule: str) -> dict[str, Any]:
+    changed = dict(described)
+    for name, options in described.items():
+        if name == VerticalGMPE.__name__:
+            changed[name] = {**options, "mag_conversion": options.get("mag_conversion") or rule}
+        elif isinstance(options, dict):
+            changed[name] = _with_conversion(options, rule)
+    return changed

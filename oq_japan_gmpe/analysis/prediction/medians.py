@@ -8,6 +8,7 @@ import pandas as pd
 
 from oq_japan_gmpe.analysis.prediction.damping import damping_factor
 from oq_japan_gmpe.analysis.prediction.evaluation import (
+    MissingIMT,
     check_extras,
     evaluate,
     intensity_origin,
@@ -73,8 +74,8 @@ def predict(
     intensity, with sigmas in its own units. A model that lacks it gives it from its PGV, by
     ``intensity_relation``: ``"fujimoto2005"``, the default, or ``"midorikawa1999"``.
     """
-    loaded = with_relation(load_model(model), intensity_relation)
     scale, geometry = Scale(mag_scale, mag_conversion), geometry or Geometry()
+    loaded = scale.applied_to(with_relation(load_model(model), intensity_relation))
     mags = [number("the magnitude", one, high=10, above=True) for one in np.ravel(mag).tolist()]
     own_distances = [name for name in DISTANCE_TYPES if name in loaded.gsim.REQUIRES_DISTANCES]
     distance_type = distance_type or next(iter(own_distances), "rrup")
@@ -148,7 +149,20 @@ def _inputs(model: Model, rupture: Any, distances: np.ndarray, distance_type: st
 
 
 def _usual_imts(model: Model) -> list[str]:
-    """Every peak, and every tabulated period or α."""
+    """Every peak, and every tabulated period or α, that all the models in it have."""
+    imts = _tabulated_imts(model)
+    return [imt for imt in imts if _offers(model, imt)] or imts
+
+
+def _offers(model: Model, imt: str) -> bool:
+    try:
+        require_imts([model], [imt])
+    except MissingIMT:
+        return False
+    return True
+
+
+def _tabulated_imts(model: Model) -> list[str]:
     if model.calibrations:
         return list(model.calibrations[0].calibration.imts)
     declared = declared_families(model.gsim)

@@ -31,7 +31,7 @@ class Selection:
         self.table = table
         self.model = model
         self.inputs = inputs = table.frame.copy(deep=False)
-        self._wants_jma = model.takes_jma or model.own_conversion is not None
+        self._wants_jma = model.takes_jma or bool(model.own_conversion and not model.mixes_scales)
         self._scale = "mag_jma" if self._wants_jma else "mag"
         inputs["mag"] = table.column("mag").fillna(table.column("mag_jma"))
         if self._wants_jma:
@@ -39,6 +39,9 @@ class Selection:
             if model.own_conversion:  # undone, for a JMA magnitude must not go through it
                 jma = model.own_conversion.input_for(jma)
             inputs["mag"] = jma.fillna(inputs["mag"])
+        elif model.own_conversion:  # one part needs Mw, which the model's own rule can supply
+            from_jma = model.own_conversion.input_for(table.column("mag_jma"))
+            inputs["mag"] = from_jma.where(self.has_other_scale(inputs.index)).fillna(inputs["mag"])
         self.needed = sorted({"mag", *required_inputs(model)})
         table.require_sound([self._scale, *(set(self.needed) - {"mag"})])
         table.require_sound(["mag", "mag_jma"], inputs.index[inputs["mag"].isna()])
@@ -109,12 +112,14 @@ class Selection:
             detail = f"Mw stands in for the JMA magnitude of our models in {model.label}"
             account.state("assumed", f"{detail}; they take mag_conversion", len(rows) - lacking)
         whom = "our models" if model.relation else "the engine's models"
-        wanted, whom = _SCALES[self._scale], model.label if model.calibrations else whom
+        is_named = model.calibrations or model.mixes_scales
+        wanted, whom = _SCALES[self._scale], model.label if is_named else whom
         account.state("taken", f"{wanted} for {whom}", len(rows) - lacking)
+        other = _SCALES["mag" if self._wants_jma else "mag_jma"]
         if model.own_conversion:
-            account.state("converted", f"Mw to {wanted}, by the models' mag_conversion", lacking)
+            detail = f"{other} to {wanted}, by the models' mag_conversion"
+            account.state("converted", detail, lacking)
         else:
-            other = _SCALES["mag" if self._wants_jma else "mag_jma"]
             account.state("assumed", f"{other} stands in for the {wanted} of {whom}", lacking)
 
 

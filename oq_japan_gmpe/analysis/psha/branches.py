@@ -8,6 +8,7 @@ from typing import Any
 
 from oq_japan_gmpe.analysis.prediction.evaluation import MissingIMT
 from oq_japan_gmpe.analysis.prediction.logic_tree import branch_set_names, read_logic_tree
+from oq_japan_gmpe.analysis.prediction.magnitude import Scale, lacks_conversion
 from oq_japan_gmpe.analysis.prediction.model import Model, build_model, load_models
 from oq_japan_gmpe.analysis.prediction.national_method import (
     NATIONAL_METHOD,
@@ -136,7 +137,8 @@ class Plan:
                 words.append(group.category)
             if group.correction != "none":
                 words.append(group.correction)
-        if any(one.takes_jma for one in models) and (group.mag_conversion == "none") == is_crustal:
+        follows_rule = any(one.takes_jma or lacks_conversion(one.gsim) for one in models)
+        if follows_rule and (group.mag_conversion == "none") == is_crustal:
             words.append("unconverted" if is_crustal else "converted")
         return " ".join(words)
 
@@ -149,7 +151,7 @@ class Plan:
         }
 
     def _in_job(self, model: Model, group: Group) -> Model:
-        inner = for_group(model, group)
+        inner = Scale("Mw", group.mag_conversion).applied_to(for_group(model, group))
         name, options = type(inner.gsim).__name__, inner.options
         if self.component and _is_converted(model, self.imts, self.component):
             held = "geometric_mean" if model.component == "random" else model.component

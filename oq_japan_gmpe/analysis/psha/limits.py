@@ -1,18 +1,20 @@
 """Says once for each model how far the sources near the sites take it beyond its data."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.analysis.prediction.magnitude import Scale
+from oq_japan_gmpe.analysis.prediction.magnitude import RULES, Scale, lacks_conversion
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.analysis.prediction.national_method import NATIONAL_METHOD
 from oq_japan_gmpe.analysis.prediction.ranges import data_spans, knows_range
 from oq_japan_gmpe.analysis.psha.branches import Candidate
 from oq_japan_gmpe.analysis.psha.nearness import Neighbourhood
 from oq_japan_gmpe.analysis.psha.sources import Background, Recurring, Shape, Source
+from oq_japan_gmpe.engine.declared_components import declared_component, motion_of
 from oq_japan_gmpe.errors import ModelWarning
 from oq_japan_gmpe.files.flatfile import Account
 from oq_japan_gmpe.gsim.common.magnitude_scales import CONVERSIONS
@@ -63,14 +65,27 @@ def report_limits(
         [(*one.group[1:3], *found) for one in sources for found in _extremes(one, near)],
         columns=["kind", "conversion", *_WORDS],
     ).query("rrup <= @near.reach")
-    for model, kinds in served.values():
-        own = rows[rows["kind"].isin(kinds)]
+    for model, own in _with_own_rows(served.values(), rows):
         mags = own.groupby("conversion")["mag"].transform(
             lambda mag, model=model: Scale("Mw", mag.name).input_of(model, mag)
         )
         for message in _limits(model, own.assign(mag=mags)):
             account.state("limit", message)
             warnings.warn(message, ModelWarning, stacklevel=3)
+
+
+def _with_own_rows(
+    served: Iterable[tuple[Model, set[str]]], rows: pd.DataFrame
+) -> Iterator[tuple[Model, pd.DataFrame]]:
+    """The span of Mw that suits both parts of a VerticalGMPE depends on the sources' rule."""
+    for model, kinds in served:
+        own = rows[rows["kind"].isin(kinds)]
+        if not lacks_conversion(model.gsim):
+            yield model, own
+            continue
+        for rule, alike in own.groupby("conversion"):
+            label = f"{model.label} for sources with {RULES[str(rule)]}"
+            yield replace(Scale("Mw", str(rule)).applied_to(model), label=label), alike
 
 
 def _limits(model: Model, inputs: pd.DataFrame) -> Iterator[str]:
@@ -106,9 +121,11 @@ def _consequence(model: Model) -> str:
     unsaturated = [
         one
         for one in model.relations
-        if type(one).__name__ != _SATURATING and not set(declared_families(one)) & set(DURATIONS)
+        if type(one).__name__ != _SATURATING
+        and not set(declared_families(one)) & set(DURATIONS)
+        and motion_of(declared_component(one)) != "vh_ratio"
     ]
-    if not unsaturated or model.motion == "vh_ratio":
+    if not unsaturated:
         return ""
     growth = "towards a fault"
     if any(np.isinf(one.inputs.magnitude.cap) for one in unsaturated):

@@ -26,6 +26,7 @@ from oq_japan_gmpe.analysis.prediction.evaluation import (
 )
 from oq_japan_gmpe.analysis.prediction.geometry import Geometry, profile
 from oq_japan_gmpe.analysis.prediction.logic_tree import write_logic_tree
+from oq_japan_gmpe.analysis.prediction.magnitude import lacks_conversion
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.analysis.prediction.national_method import follows_groups
 from oq_japan_gmpe.analysis.psha import levels as axes
@@ -297,8 +298,9 @@ def _state_method(plans: Sequence[Plan], truncation: float, account: Account) ->
                     origin += "Fujimoto and Midorikawa 2005 for shallow ones"
                 detail = f"the intensity of {model.label} is from {origin}, without its scatter"
                 account.state("assumed", detail)
-            if model.takes_jma:
-                detail = f"{model.label} gets JMA magnitude, by the rule of each source's group"
+            if model.takes_jma or lacks_conversion(model.gsim):
+                who = model.label if model.takes_jma else f"one part of {model.label}"
+                detail = f"{who} gets JMA magnitude, by the rule of each source's group"
                 account.state("converted", detail)
             if not {*model.gsim.REQUIRES_SITES_PARAMETERS} - {"lon", "lat"}:
                 account.state("taken", f"no site term for {model.label}: Vs30 has no effect on it")

@@ -14,7 +14,7 @@ from openquake.hazardlib import const
 from openquake.hazardlib import imt as engine_imts
 
 from oq_japan_gmpe.checks import number
-from oq_japan_gmpe.engine.members import members
+from oq_japan_gmpe.engine.members import members, with_members
 from oq_japan_gmpe.errors import InputError, warn_once
 from oq_japan_gmpe.files.calibration import CalibrationFile, read_calibration, trend_columns
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE, Adjustments, conversion_for, hold
@@ -217,6 +217,9 @@ def _hold_base(model: "CalibratedGMPE", calibration: CalibrationFile) -> None:
             path.write_bytes(base64.b64decode(content))
             paths[name] = str(path)
         hold(model, located(calibration.base_model))
+    for one in with_members(model.gmpe):
+        if isinstance(one, AdjustedGMPE):  # the terms were fitted without a rule, so none is due
+            one.lacks_conversion = False
 
 
 def recorded_ranges(calibration: CalibrationFile) -> dict[str, tuple[float, float]]:

@@ -213,8 +213,6 @@ class VerticalGMPE(AdjustedGMPE):
     DEFINED_FOR_STANDARD_DEVIATION_TYPES = {const.StdDev.TOTAL}
 
     magnitude: MagnitudeScale
-    #: Whether one part takes Mw and the other JMA magnitude, and nothing says how they relate
-    lacks_conversion: bool
 
     def __init__(
         self,

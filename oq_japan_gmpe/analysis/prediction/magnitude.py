@@ -14,7 +14,6 @@ from oq_japan_gmpe.analysis.prediction.model import Model, with_options
 from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.engine.members import members
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.gsim.calibrated import CalibratedGMPE
 from oq_japan_gmpe.gsim.common.adjusted import conversion_for
 from oq_japan_gmpe.gsim.common.magnitude_scales import CONVERSIONS
 from oq_japan_gmpe.gsim.vertical import VerticalGMPE
@@ -80,7 +79,8 @@ class Scale:
             taken |= {self.jma(mag) for model in models if model.takes_jma}
             taken |= {mag for model in models if _equates_scales(model)}
             if taken:
-                return f"{text} (Mj {' or '.join(f'{one:.3g}' for one in sorted(taken))})"
+                shown = dict.fromkeys(f"{one:.3g}" for one in sorted(taken))
+                return f"{text} (Mj {' or '.join(shown)})"
         if self.name == "JMA" and _any_takes_moment(models):
             return f"{text} (Mw {self.moment(mag):.3g})"
         return text
@@ -128,11 +128,10 @@ def _equates_scales(model: Model) -> bool:
 
 
 def lacks_conversion(gsim: Any) -> bool:
-    """Whether a VerticalGMPE in it awaits a rule from Mw to Mj. A calibration stays as fitted."""
+    """Whether a VerticalGMPE in it awaits a rule from Mw to Mj."""
     if isinstance(gsim, VerticalGMPE):
         return gsim.lacks_conversion
-    held = [] if isinstance(gsim, CalibratedGMPE) else members(gsim)
-    return any(lacks_conversion(one) for one in held if not conversion_for(gsim, one))
+    return any(lacks_conversion(one) for one in members(gsim) if not conversion_for(gsim, one))
 
 
 def _with_conversion(described: dict[str, Any], rule: str) -> dict[str, Any]:

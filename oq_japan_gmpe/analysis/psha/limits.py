@@ -84,7 +84,7 @@ def _with_own_rows(
             yield model, own
             continue
         for rule, alike in own.groupby("conversion"):
-            label = f"{model.label} for sources with {RULES[str(rule)]}"
+            label = f"{model.label} (where {RULES[str(rule)]})"
             yield replace(Scale("Mw", str(rule)).applied_to(model), label=label), alike
 
 

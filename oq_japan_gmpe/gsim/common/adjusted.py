@@ -40,6 +40,8 @@ class AdjustedGMPE(PluginGMPE):
     conversions: Mapping[str, MagnitudeScale] = {}
     #: Whether it holds one model that was fitted on Mw, and one on JMA magnitude
     mixes_scales = False
+    #: Whether, besides, nothing says how the two relate
+    lacks_conversion = False
 
     def compute(
         self,

@@ -2,16 +2,19 @@
 
 from oq_japan_gmpe.analysis.prediction.model import Model, with_options
 from oq_japan_gmpe.files.jshis.groups import Group
+from oq_japan_gmpe.gsim.jshis_2017 import JSHIS2017
 from oq_japan_gmpe.gsim.vertical import VerticalGMPE
 
-NATIONAL_METHOD = "JSHIS2017"
+NATIONAL_METHOD = JSHIS2017.__name__
 
 
 def follows_groups(model: Model) -> bool:
-    """Whether it is the national method with no options, which each group then sets."""
-    if isinstance(model.gsim, VerticalGMPE):
-        return model.options["gmpe"] in (NATIONAL_METHOD, {NATIONAL_METHOD: {}})
-    return type(model.gsim).__name__ == NATIONAL_METHOD and not model.options
+    """
+    Whether it is the national method, or vertical motion from that, with none of the options that
+    each group then sets.
+    """
+    method = model.gsim.gmpe if isinstance(model.gsim, VerticalGMPE) else model.gsim
+    return isinstance(method, JSHIS2017) and set(method.kwargs) <= {"intensity_relation"}
 
 
 def for_group(model: Model, group: Group) -> Model:
@@ -19,5 +22,6 @@ def for_group(model: Model, group: Group) -> Model:
     if not (follows_groups(model) and group.kind):
         return model
     if isinstance(model.gsim, VerticalGMPE):
-        return with_options(model, {**model.options, "gmpe": {NATIONAL_METHOD: group.method}})
-    return with_options(model, group.method)
+        method = {NATIONAL_METHOD: {**group.method, **model.gsim.gmpe.kwargs}}
+        return with_options(model, {**model.options, "gmpe": method})
+    return with_options(model, {**group.method, **model.options})

@@ -100,7 +100,7 @@ def _limits(model: Model, inputs: pd.DataFrame) -> Iterator[str]:
     if beyond:
         yield f"{model.label} is used beyond its data: {'; '.join(beyond)}.{_consequence(model)}"
     elif not knows_range(model):
-        yield f"we do not know the range of {model.label}'s data, and these sources may pass it"
+        yield f"we do not know the data range of {model.label}, and these sources may pass it"
     elif consequence := _consequence(model):
         yield f"{model.label} is within its data here.{consequence}"
     if model.hides_jma_input:

@@ -256,7 +256,8 @@ def _require_planes(candidates: Sequence[Candidate], model: NationalModel) -> No
 
 
 def _usual_imts(candidates: Sequence[Candidate]) -> list[str]:
-    if all(follows_groups(one) for candidate in candidates for one in candidate.models):
+    models = [one for candidate in candidates for one in candidate.models]
+    if all(follows_groups(one) and one.motion == "horizontal" for one in models):
         return [INTENSITY, "PGV"]
     raise InputError('name the quantities with --imt, such as JMA, PGA or "SA(1.0)"')
 

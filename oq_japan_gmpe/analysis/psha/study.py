@@ -26,6 +26,7 @@ from oq_japan_gmpe.analysis.prediction.evaluation import (
 )
 from oq_japan_gmpe.analysis.prediction.geometry import Geometry, profile
 from oq_japan_gmpe.analysis.prediction.logic_tree import write_logic_tree
+from oq_japan_gmpe.analysis.prediction.magnitude import lacks_conversion
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.analysis.prediction.national_method import follows_groups
 from oq_japan_gmpe.analysis.psha import levels as axes
@@ -255,7 +256,8 @@ def _require_planes(candidates: Sequence[Candidate], model: NationalModel) -> No
 
 
 def _usual_imts(candidates: Sequence[Candidate]) -> list[str]:
-    if all(follows_groups(one) for candidate in candidates for one in candidate.models):
+    models = [one for candidate in candidates for one in candidate.models]
+    if all(follows_groups(one) and one.motion == "horizontal" for one in models):
         return [INTENSITY, "PGV"]
     raise InputError('name the quantities with --imt, such as JMA, PGA or "SA(1.0)"')
 
@@ -294,8 +296,9 @@ def _state_method(plans: Sequence[Plan], truncation: float, account: Account) ->
                 origin = intensity_origin(model, INTENSITY)
                 detail = f"the intensity of {model.label} is from {origin}, without its scatter"
                 account.state("assumed", detail)
-            if model.takes_jma:
-                detail = f"{model.label} gets JMA magnitude, by the rule of each source's group"
+            if model.takes_jma or lacks_conversion(model.gsim):
+                who = model.label if model.takes_jma else f"one part of {model.label}"
+                detail = f"{who} gets JMA magnitude, by the rule of each source's group"
                 account.state("converted", detail)
             if not {*model.gsim.REQUIRES_SITES_PARAMETERS} - {"lon", "lat"}:
                 account.state("taken", f"no site term for {model.label}: Vs30 has no effect on it")

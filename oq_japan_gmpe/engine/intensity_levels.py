@@ -57,6 +57,12 @@ def turn_into_intensity(
         sigma *= slope
 
 
+def turn_into_pgv(relation: str, mean: np.ndarray, sig: np.ndarray) -> None:
+    """Undo :func:`turn_into_intensity`, in place."""
+    mean[:], upper = _log_pgv(np.array([mean, mean + MATCHED_SIGMAS * sig]), relation)
+    sig[:] = (upper - mean) / MATCHED_SIGMAS
+
+
 def exceedance(
     original: Callable[..., Any], gsim: Any, mean_std: Any, cmaker: Any, *args: Any, **kwargs: Any
 ) -> Any:
@@ -64,9 +70,7 @@ def exceedance(
     relation = vars(gsim).get("intensity_relation")
     if relation and INTENSITY in cmaker.imtls and is_ours(gsim):
         m, mean_std = list(cmaker.imtls).index(INTENSITY), mean_std.copy()
-        mean, sig = mean_std[:2, m]
-        mean[:], upper = _log_pgv(np.array([mean, mean + MATCHED_SIGMAS * sig]), relation)
-        sig[:] = (upper - mean) / MATCHED_SIGMAS
+        turn_into_pgv(relation, *mean_std[:2, m])
         cmaker = _with_levels_of_pgv(cmaker, relation)
     return original(gsim, mean_std, cmaker, *args, **kwargs)
 

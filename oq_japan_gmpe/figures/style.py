@@ -76,18 +76,22 @@ class _StyledFigure(Figure):
         return _png(self)
 
 
-def _png(figure: Figure) -> bytes:
+def _png(figure: Figure, **options: Any) -> bytes:
     picture = io.BytesIO()
-    figure.savefig(picture, format="png")
+    figure.savefig(picture, format="png", **options)
     return picture.getvalue()
+
+
+def data_address(figure: Figure, **options: Any) -> str:
+    """The figure as the ``src`` of a picture in HTML."""
+    return f"data:image/png;base64,{base64.b64encode(_png(figure, **options)).decode()}"
 
 
 class Figures(dict[str, Figure]):
     """Matplotlib figures by name. A notebook shows them all."""
 
     def _repr_html_(self) -> str:
-        pictures = (base64.b64encode(_png(one)) for one in self.values())
-        return "".join(f'<img src="data:image/png;base64,{one.decode()}">' for one in pictures)
+        return "".join(f'<img src="{data_address(one)}">' for one in self.values())
 
 
 def collected(draw: Callable[P, Iterable[tuple[str, Figure]]]) -> Callable[P, Figures]:

@@ -146,11 +146,12 @@ class Plan:
         """By region type, the models as the job has them, which takes Mw from its sources."""
         groups = {region: source.group for source, region in regions.items()}
         return {
-            region: [self._in_job(model, group) for model in self.candidate.by_kind[group.kind]]
+            region: [self.in_job(model, group) for model in self.candidate.by_kind[group.kind]]
             for region, group in sorted(groups.items())
         }
 
-    def _in_job(self, model: Model, group: Group) -> Model:
+    def in_job(self, model: Model, group: Group) -> Model:
+        """One model, as the job has it for one group's earthquakes."""
         inner = Scale("Mw", group.mag_conversion).applied_to(for_group(model, group))
         name, options = type(inner.gsim).__name__, inner.options
         if self.component and _is_converted(model, self.imts, self.component):
@@ -196,10 +197,12 @@ def plan_jobs(
     imts: Sequence[str],
     component: str | None,
     computed_as: Callable[[Model, str], str],
+    optional: Collection[str] = (),
 ) -> list[Plan]:
     """
     As few jobs as give each candidate every IMT that it offers. ``computed_as`` says what a model
-    computes for an IMT, and raises :class:`MissingIMT` if it cannot.
+    computes for an IMT, and raises :class:`MissingIMT` if it cannot. The ``optional`` labels and
+    IMTs are those that the user did not name, which may be left out without a word.
     """
     plans, refusals = [], {}
     for candidate in candidates:
@@ -221,8 +224,10 @@ def plan_jobs(
             alike.setdefault((*converted, *weights), []).append(imt)
         plans += [Plan(candidate.for_imt(own[0]), tuple(own), component) for own in alike.values()]
     served = {key for plan in plans for key in (plan.candidate.label, *plan.imts)}
-    if unserved := [why for keys, why in refusals.items() if not served.issuperset(keys)]:
+    needed = {key for keys in refusals for key in keys} - served - {*optional}
+    if unserved := [why for keys, why in refusals.items() if needed.intersection(keys)]:
         raise MissingIMT("; ".join(unserved))
     for (label, imt), why in refusals.items():
-        warnings.warn(f"there is no curve of {imt} for {label}: {why}", stacklevel=3)
+        if label not in optional and imt not in optional:
+            warnings.warn(f"there is no curve of {imt} for {label}: {why}", stacklevel=3)
     return plans

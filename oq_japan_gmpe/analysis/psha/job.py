@@ -58,8 +58,7 @@ class Jobs:
     poes: Sequence[float]
     max_distance: float
     truncation: float
-    #: The datastore of each job so far
-    datastores: dict[tuple[str, tuple[str, ...]], Path] = field(default_factory=dict)
+    _jobs_written: int = 0
     _source_models: list[dict[Source, str]] = field(default_factory=list)
     _branches_written: int = 0
 
@@ -72,14 +71,14 @@ class Jobs:
             # The run says once for each model how far it is beyond its data.
             warnings.filterwarnings("ignore", f".* {OUTSIDE_THE_DATA}", ModelWarning)
             datastore = engine.run(job, is_small=len(self.sites) <= FEW_SITES)
-        self.datastores[plan.candidate.label, plan.imts] = datastore
         calculation = Calculation(datastore)
         return [self._curves(calculation, plan, imt, levels[imt]) for imt in plan.imts]
 
     def _write(self, plan: Plan, levels: Mapping[str, Sequence[float]]) -> Path:
         self.folder.mkdir(parents=True, exist_ok=True)
         write_table(engine_site_model(self.sites), self.folder / "site_model.csv")
-        regions, suffix = plan.regions(self.sources), _suffix(len(self.datastores))
+        regions, suffix = plan.regions(self.sources), _suffix(self._jobs_written)
+        self._jobs_written += 1
         if regions not in self._source_models:
             own = _suffix(len(self._source_models))
             write_sources(regions, self.years, self.folder / f"source_model{own}.xml")

@@ -1,7 +1,7 @@
 """The results of a hazard run, for each row of the user's list."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -59,11 +59,15 @@ class Hazard:
     account: Account
     #: The caption of its figures, with the credit
     scene: Scene
+    #: The files and the models, in words
+    inputs: Mapping[str, str]
     _places: Places
     _sites: pd.DataFrame
     #: The site of each row of the list, or -1
     _site_numbers: np.ndarray
     _curves: Sequence[Curves]
+    #: The design step's tables, by ``site``
+    _design: Mapping[str, pd.DataFrame]
     #: Whether positions are text, as the list has them
     _as_typed: bool = False
 
@@ -92,6 +96,19 @@ class Hazard:
         numbers = pd.Series(self._site_numbers, dtype="Int64").mask(self._site_numbers < 0)
         found = self._places.values[shown].assign(site=numbers.array)[["site", *shown]]
         return self._places.before(found, np.arange(len(found)), self._as_typed)
+
+    @functools.cached_property
+    def design(self) -> dict[str, pd.DataFrame]:
+        """
+        With ``design=True``, the tables ``design_values``, ``design_spectra``,
+        ``controlling_earthquakes``, ``conditional_values`` and ``envelopes``, by those names.
+        """
+        rows = pd.DataFrame({"row": range(len(self._site_numbers)), "site": self._site_numbers})
+        joined = {name: rows.merge(table, "left", "site") for name, table in self._design.items()}
+        return {
+            name: self._places.before(x.iloc[:, 2:], x["row"].to_numpy(), self._as_typed)
+            for name, x in joined.items()
+        }
 
     def _table(
         self, parts: list[tuple[Curves, np.ndarray, np.ndarray]], axis: str, value: str
@@ -123,6 +140,7 @@ def tables_of(hazard: Hazard) -> dict[str, pd.DataFrame]:
         "hazard_levels": typed.levels,
         "uniform_hazard_spectra": typed.spectra,
         "hazard_sites": typed.sites,
+        **typed.design,
         "sources": hazard.sources,
         "account": hazard.account.table(),
     }
@@ -133,6 +151,30 @@ def site_names(hazard: Hazard) -> pd.Series:
     """By site, what the first of its rows is called."""
     names = hazard._places.names.set_axis(hazard._site_numbers)
     return names[~names.index.duplicated()].drop(-1, errors="ignore")
+
+
+def places_and_sites(hazard: Hazard) -> pd.DataFrame:
+    """Each row's ``name``, ``vs30`` and ``site``, which is -1 if it has none."""
+    places = hazard._places
+    return pd.DataFrame(
+        {"name": places.names, "vs30": places.values["vs30"], "site": hazard._site_numbers}
+    )
+
+
+def describe_site(hazard: Hazard, site: int) -> str:
+    """Its number, its position and ground, and the places that share it."""
+    lon, lat, vs30 = hazard._sites.loc[site, ["lon", "lat", "vs30"]]
+    names = [] if hazard._places.is_made else hazard._places.names[hazard._site_numbers == site]
+    where = f"{lon:.4f}°E, {lat:.4f}°N, Vs30 {vs30:g} m/s"
+    return f"Site {site}: {', '.join([*dict.fromkeys(names), where])}"
+
+
+def design_at(hazard: Hazard, site: int | None = None) -> dict[str, pd.DataFrame]:
+    """The design tables by ``site``, for one site or for all."""
+    return {
+        name: table if site is None else table[table["site"] == site]
+        for name, table in hazard._design.items()
+    }
 
 
 def by_site(hazard: Hazard, sites: Sequence[int]) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -79,6 +79,13 @@ def write_source_tree(path: Path, *models: str) -> None:
     path.write_text(nrml_document(lines), encoding="utf-8")
 
 
+def elementary_sources(one: Source) -> Iterator[Any]:
+    """The engine's sources, with each cell, and each rupture of the patterns, as one of its own."""
+    for part in _as_independent(one) if isinstance(one, Exclusive) else [one]:
+        for made in _independent(part, "*"):
+            yield from made if isinstance(made, source.MultiPointSource) else [made]
+
+
 def _as_independent(one: Exclusive) -> Iterator[Characteristic]:
     """
     Each rupture with its own probability. An event-based job draws only one rupture of a pattern,

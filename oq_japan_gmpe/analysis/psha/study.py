@@ -1,6 +1,7 @@
 """Hazard at places in Japan, and the national source model for the user's own jobs."""
 
 import contextlib
+import functools
 import tempfile
 import warnings
 from collections.abc import Mapping, Sequence
@@ -38,6 +39,8 @@ from oq_japan_gmpe.analysis.psha.branches import (
     common_component,
     plan_jobs,
 )
+from oq_japan_gmpe.analysis.psha.design import design_tables
+from oq_japan_gmpe.analysis.psha.design_models import added_candidates, added_imts
 from oq_japan_gmpe.analysis.psha.job import Jobs
 from oq_japan_gmpe.analysis.psha.limits import report_limits
 from oq_japan_gmpe.analysis.psha.national_model import NationalModel, SourceOptions
@@ -85,6 +88,7 @@ def hazard(
     intensity_relation: str | None = None,
     extras: Mapping[str, Any] | None = None,
     gal: bool = False,
+    design: bool = False,
     max_distance: float = MAX_DISTANCE,
     truncation: float = TRUNCATION,
     source_options: SourceOptions | None = None,
@@ -102,6 +106,9 @@ def hazard(
 
     With ``gal``, accelerations are in gal, ``levels`` too. ``years`` is 30 or 50. The
     engine's jobs stay in ``job_folder``, if one is given.
+
+    ``design`` adds the horizontal and vertical spectra, the controlling earthquakes, and the
+    durations and long-period peaks given those. See :attr:`Hazard.design`.
     """
     account, ground = (
         Account(),
@@ -110,7 +117,14 @@ def hazard(
     wanted = axes.checked_poes(poes or axes.USUAL_POES[checked_years(years)])
     truncation = number("the truncation", truncation, 1, 10)
     candidates = choose_candidates(models, logic_tree, intensity_relation)
-    names = normalise_imts(imts) if imts else _usual_imts(candidates)
+    names = normalise_imts(imts) if imts else _usual_imts(candidates, design)
+    component = common_component(candidates, component)
+    optional: list[str] = []
+    if design:
+        added, more_imts = added_candidates(candidates, account), added_imts(names)
+        unnamed = added if models or logic_tree else [*candidates, *added]
+        optional = [*(one.label for one in unnamed), *more_imts]
+        candidates, names = [*candidates, *added], [*names, *more_imts]
     every = [one for candidate in candidates for one in candidate.models]
     needed = {name for one in every for name in one.gsim.REQUIRES_SITES_PARAMETERS}
     extras = check_extras(extras, every)
@@ -123,11 +137,13 @@ def hazard(
         near = _keep_near(model, sites, max_distance, account)
         candidates = [one.serving({x.group.kind for x in model.sources}) for one in candidates]
         _require_planes(candidates, model)
-        component = common_component(candidates, component)
-        plans = plan_jobs(candidates, names, component, lambda x, imt: _rehearse(x, imt, sites))
+        rehearse = functools.partial(_rehearse, sites=sites)
+        plans = plan_jobs(candidates, names, component, rehearse, optional)
         steps = axes.levels_for(plans, levels, gal)
         _state_method(plans, truncation, account)
-        report_limits(candidates, model.sources, near, account)
+        # What the design step adds has its shares beyond the data instead.
+        named = [one for one in candidates if one.label not in optional]
+        report_limits(named, model.sources, near, account)
 
         folder = job_folder or stack.enter_context(tempfile.TemporaryDirectory(prefix="oq-japan-"))
         jobs = Jobs(Path(folder), model.sources, sites, model.years, wanted, near.reach, truncation)
@@ -136,12 +152,16 @@ def hazard(
             running = engine
             if plan is not plans[-1]:  # the next one loads meanwhile
                 engine = stack.enter_context(Engine())
-            curves += [one.in_gal() if gal else one for one in jobs.run(plan, own, running)]
+            curves += jobs.run(plan, own, running)
     labels = [one.label for one in candidates]
     curves.sort(key=lambda one: (labels.index(one.model), names.index(one.imt)))
+    tables = design_tables(jobs, plans, curves, gal, account) if design else {}
+    curves = [one.in_gal() if gal else one for one in curves]
     _report_unreached(curves, wanted)
-    scene, results = _scene(model, ground, sites, extras), (places, sites, numbers, curves)
-    return Hazard(model.years, wanted, model.inventory(), account, scene, *results)
+    scene, results = _scene(model, ground, sites, extras), (places, sites, numbers, curves, tables)
+    files = {"Source model": jshis, "Places": points, "Ground": site_model}
+    inputs = _inputs({**files, "Logic tree": logic_tree}, model, plans)
+    return Hazard(model.years, wanted, model.inventory(), account, scene, inputs, *results)
 
 
 def write_source_model(
@@ -255,10 +275,12 @@ def _require_planes(candidates: Sequence[Candidate], model: NationalModel) -> No
                     )
 
 
-def _usual_imts(candidates: Sequence[Candidate]) -> list[str]:
+def _usual_imts(candidates: Sequence[Candidate], has_spectrum: bool) -> list[str]:
     models = [one for candidate in candidates for one in candidate.models]
     if all(follows_groups(one) and one.motion == "horizontal" for one in models):
         return [INTENSITY, "PGV"]
+    if has_spectrum:
+        return []
     raise InputError('name the quantities with --imt, such as JMA, PGA or "SA(1.0)"')
 
 
@@ -321,6 +343,27 @@ def _report_unreached(curves: Sequence[Curves], poes: Sequence[float]) -> None:
                     "that level is left empty; --levels sets the range",
                     stacklevel=3,
                 )
+
+
+def _inputs(
+    files: Mapping[str, AnyPath | None], model: NationalModel, plans: Sequence[Plan]
+) -> dict[str, str]:
+    found = {role: Path(path).resolve().name for role, path in files.items() if path is not None}
+    found["Source model"] += f", edition {model.edition[1:]}, {model.cases} case"
+    if model.epoch:
+        found["Source model"] += f", with probabilities from {model.epoch}"
+    for candidate in (plan.candidate for plan in plans):
+        labels = [one.label for one in candidate.models]
+        if labels == [candidate.label] or candidate.models[0].motion != "horizontal":
+            found["Models"] = "; ".join(
+                dict.fromkeys([*found.get("Models", "").split("; "), candidate.label])
+            ).strip("; ")
+        else:
+            found[f"Models of {candidate.label}"] = "; ".join(
+                f"{kind}: " + ", ".join(f"{x.label} ({x.weight('') or 1:g})" for x in own)
+                for kind, own in candidate.by_kind.items()
+            )
+    return found
 
 
 def _scene(

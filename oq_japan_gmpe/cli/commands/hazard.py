@@ -12,6 +12,7 @@ EXAMPLES = [
     "JSHIS --at 139.69 35.69 --vs30 250 --imt JMA --years 30 --out tokyo",
     "JSHIS --points schools.csv --site-model MESH --years 50 --poes 0.1 0.02 \\\n      "
     '--model "MolasYamazaki1996(max_mag=7.8)" --model ZhaoEtAl2006Asc --imt "SA(0.2)" "SA(1.0)"',
+    "JSHIS --points schools.csv --site-model MESH --years 50 --design",
 ]
 
 _SHOWN_PLACES = 10
@@ -40,6 +41,12 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--truncation", type=float, metavar="SIGMAS", help="where the scatter is cut (default 3)"
     )
+    parser.add_argument(
+        "--design",
+        action="store_true",
+        help="add vertical spectra, controlling earthquakes, durations and long-period peaks, "
+        "and write report.html",
+    )
     flags.gal(parser)
     flags.output(parser, "hazard", map_formats="png, and for a map also csv and geojson")
 
@@ -61,7 +68,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from oq_japan_gmpe import analysis
+    from oq_japan_gmpe import analysis, figures
     from oq_japan_gmpe.analysis.jobs.exports import export
     from oq_japan_gmpe.analysis.psha import results
 
@@ -76,16 +83,14 @@ def run(args: Namespace) -> None:
             folder / "job",
             extras=dict(args.set),
             **where,
-            **given(args, "poes", "levels", "truncation", "intensity_relation", "gal"),
+            **given(args, "poes", "levels", "truncation", "intensity_relation", "gal", "design"),
             **source_flags.options(args),
         )
         for name, shaking in results.maps_of(hazard).items():
             export(shaking, formats, folder, name)
-        drawn = {}
-        if formats & set(flags.PICTURE_FORMATS):
-            from oq_japan_gmpe import figures
-
-            drawn = figures.draw_hazard(hazard)
+        drawn = figures.draw_hazard(hazard) if formats & set(flags.PICTURE_FORMATS) else {}
+        if hazard.design:
+            (folder / "report.html").write_text(figures.design_report(hazard), encoding="utf-8")
         save(folder, results.tables_of(hazard), drawn, formats)
         _show(hazard)
 

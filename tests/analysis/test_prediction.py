@@ -142,7 +142,8 @@ def test_envelope():
 
 
 def test_catalogue():
-    assert set(list_models()["model"]) == {*MODELS, "AnsaryEtAl1995", "CalibratedGMPE"}
+    wrappers = {"AnsaryEtAl1995", "CalibratedGMPE", "ConvertedGMPE", "VerticalGMPE"}
+    assert set(list_models()["model"]) == {*MODELS, *wrappers, "JSHIS2017"}
     for name in MODELS:
         assert {"units", "range", "option", "not printed", "citation"} <= set(
             describe(name)["item"]

@@ -10,7 +10,7 @@ from scipy.stats import truncnorm
 
 from oq_japan_gmpe import analysis
 from oq_japan_gmpe.analysis.prediction.evaluation import evaluate
-from oq_japan_gmpe.analysis.prediction.magnitude import Scale
+from oq_japan_gmpe.analysis.prediction.magnitude import Scale, lacks_conversion
 from oq_japan_gmpe.analysis.prediction.model import build_model, load_model
 from oq_japan_gmpe.analysis.prediction.ranges import data_spans, outside_data
 from oq_japan_gmpe.analysis.psha.branches import Plan, choose_candidates
@@ -144,6 +144,21 @@ def test_records_give_their_mw_or_that_of_the_models_rule(columns, mw):
     np.testing.assert_allclose(found["predicted"], zhao(mw, mj_of(mw)), rtol=1e-6)
 
 
+def test_a_jma_magnitude_is_not_converted_twice():
+    rows = synthetic.flatfile(12, 4, 3).drop(columns="mag")
+    rows = rows.assign(**ROW, mag_jma=7.0, PGA_v=np.linspace(0.02, 0.05, 12))
+    specs = [
+        f"{wrapper}(gmpe={inner}, mag_conversion=takemura1990)"
+        for wrapper, inner in [
+            ("ConvertedGMPE", "KawashimaEtAl1985Vertical"),
+            ("VerticalGMPE", "KawashimaEtAl1984"),
+        ]
+    ]
+    gal, _ = relations.vertical("PGA", 0, {**ROW, "mag": 7.0}, {})
+    found = analysis.residuals(rows, specs, "PGA").residuals
+    np.testing.assert_allclose(found["predicted"], gal / helpers.GAL, rtol=1e-6)
+
+
 def test_a_calibration_around_it_recovers_a_bias_and_keeps_its_scale(tmp_path):
     rows = synthetic.flatfile(600, 30, 40).rename(columns={"mag": "mag_jma"})
     medians = [
@@ -155,6 +170,7 @@ def test_a_calibration_around_it_recovers_a_bias_and_keeps_its_scale(tmp_path):
     fit.save(tmp_path / "fit.json")
     model = build_model("CalibratedGMPE", {"calibration_file": str(tmp_path / "fit.json")})
     assert model.component == "vertical" and model.takes_jma  # the records had no Mw
+    assert not lacks_conversion(model.gsim)
     for group, in_job in in_jobs(model, "PGA"):
         mj = mj_of(7, group.mag_conversion)
         assert at_mw(in_job, "PGA", 7) == pytest.approx(math.exp(0.5) * zhao(mj, mj), rel=0.05)

@@ -9,8 +9,9 @@ from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 from openquake.hazardlib.imt import PGA
 
-from oq_japan_gmpe.gsim.common.coefficients import SYMBOLS, Coefficients, Row, by_name
+from oq_japan_gmpe.gsim.common.coefficients import Coefficients, Row, by_name
 from oq_japan_gmpe.gsim.common.context_reader import Limit
+from oq_japan_gmpe.gsim.common.linear_form import SYMBOLS
 from oq_japan_gmpe.gsim.common.relation import (
     Relation,
     checked_inputs,

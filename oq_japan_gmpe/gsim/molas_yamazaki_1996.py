@@ -13,8 +13,9 @@ from openquake.hazardlib.imt import SA
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.engine.new_imts import SV
 from oq_japan_gmpe.errors import warn_once
-from oq_japan_gmpe.gsim.common.coefficients import LN10, SYMBOLS, Coefficients, Row, by_name
+from oq_japan_gmpe.gsim.common.coefficients import LN10, Coefficients, Row, by_name
 from oq_japan_gmpe.gsim.common.context_reader import Limit
+from oq_japan_gmpe.gsim.common.linear_form import SYMBOLS
 from oq_japan_gmpe.gsim.common.relation import (
     Relation,
     checked_inputs,

@@ -10,8 +10,9 @@ from openquake.hazardlib.gsim.base import CoeffsTable
 
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.engine.new_imts import LPGA, LPGD, LPGV, SV
-from oq_japan_gmpe.gsim.common.coefficients import SYMBOLS, Coefficients, Row, by_name
+from oq_japan_gmpe.gsim.common.coefficients import Coefficients, Row, by_name
 from oq_japan_gmpe.gsim.common.context_reader import Limit
+from oq_japan_gmpe.gsim.common.linear_form import SYMBOLS
 from oq_japan_gmpe.gsim.common.relation import (
     Relation,
     checked_inputs,

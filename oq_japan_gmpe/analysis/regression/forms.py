@@ -23,8 +23,8 @@ from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source, observed, quantities_in
 from oq_japan_gmpe.gsim import kawashima_1985_vertical, shino_katayama_1988
-from oq_japan_gmpe.gsim.common.coefficients import SYMBOLS
 from oq_japan_gmpe.gsim.common.ground_groups import GROUPS, group_membership
+from oq_japan_gmpe.gsim.common.linear_form import SYMBOLS
 from oq_japan_gmpe.quantities import (
     DURATIONS,
     Quantity,
@@ -133,9 +133,11 @@ def _complete_rows(table: Flatfile, site_column: str) -> pd.DataFrame:
 def _kawashima_design(table: Flatfile, form: str) -> pd.DataFrame:
     rows = _complete_rows(table, "vs30")
     mag, repi, vs30 = rows.to_numpy().T
-    terms = kawashima_1985_vertical.equation(SYMBOLS, M=mag, delta=repi)
+    terms = kawashima_1985_vertical.equation(SYMBOLS, M=mag, delta=repi).factors
     members = dict(zip(GROUPS, group_membership("vs30", vs30), strict=True))
-    columns = {f"{name}{group}": x * members[group] for name, x in terms for group in GROUPS}
+    columns = {
+        f"{name}{group}": x * members[group] for name, x in terms.items() for group in GROUPS
+    }
     design = pd.DataFrame(columns, index=rows.index)
     if form == "kawashima":
         design["c"] = sum(design.pop(f"c{group}") for group in GROUPS)
@@ -150,9 +152,9 @@ def _shino_design(table: Flatfile) -> pd.DataFrame:
     if not (rows["site_class"] == 3).any():
         raise Inseparable(f"{table.path}: no site is in class 3, to which the others are relative")
     mag, repi, site_class = rows.to_numpy().T
-    terms = shino_katayama_1988.equation(SYMBOLS, M=mag, delta=repi)
+    terms = shino_katayama_1988.equation(SYMBOLS, M=mag, delta=repi).factors
     classes = {"delta": site_class == 1, "epsilon": site_class == 2}  # Table 4
-    return pd.DataFrame({**dict(terms), **classes}, index=rows.index, dtype=float)
+    return pd.DataFrame({**terms, **classes}, index=rows.index, dtype=float)
 
 
 def _solve_together(problems: list[_Problem], table: Flatfile) -> list[dict[str, object]]:

@@ -1,7 +1,7 @@
 """
 Lets a model state its equation as the paper does, and still compute it as one matrix product.
 
-Every relation here is linear in its coefficients. So its equation is run with :data:`SYMBOLS` in
+Every relation here is linear in its coefficients. So its equation is run with symbols in
 place of a table's row, which yields the factor of each coefficient. The factors are formed once
 for all IMTs, and the coefficients are looked up once for all calls.
 """
@@ -14,33 +14,10 @@ import numpy as np
 
 from oq_japan_gmpe.engine.new_imts import require_support
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.gsim.common.linear_form import FIXED, ONE, LinearForm
 from oq_japan_gmpe.quantities import STANDARD_DAMPING, declared_families, family_of
 
 LN10 = math.log(10)
-ONE = 1.0
-
-
-class Terms(list[tuple[str, Any]]):
-    """A sum of terms, each a coefficient's name with its factor."""
-
-    def __sub__(self, other: "Terms") -> "Terms":
-        return Terms(self + [(name, -factor) for name, factor in other])
-
-    def __rsub__(self, other: list[tuple[str, Any]]) -> "Terms":  # a sum is a plain list
-        return Terms(other) - self
-
-    def __mul__(self, factor: Any) -> "Terms":
-        [(name, _)] = self  # only a bare coefficient is multiplied
-        return Terms([(name, factor)])
-
-
-class _Symbols(dict[str, Terms]):
-    def __missing__(self, name: str) -> Terms:
-        return self.setdefault(name, Terms([(name, ONE)]))
-
-
-#: ``SYMBOLS["b0"] + SYMBOLS["b1"] * M`` is ``[("b0", 1.0), ("b1", M)]``
-SYMBOLS = _Symbols()
 
 
 class Row(NamedTuple):
@@ -63,14 +40,18 @@ class Columns(dict[str, np.ndarray]):
         self.repairs = [repair for row in rows for repair in row.repairs]
         self._matrices: dict[tuple[str, ...], np.ndarray] = {}
 
-    def evaluate(self, terms: Terms, out: np.ndarray, in_group: np.ndarray | None = None) -> None:
+    def evaluate(
+        self, form: LinearForm, out: np.ndarray, in_group: np.ndarray | None = None
+    ) -> None:
         """
-        Write the sum of the terms to ``out[imt, site]``. With coefficients by ground group,
+        Write the form's value to ``out[imt, site]``. With coefficients by ground group,
         ``in_group[group, site]`` is 1 where the site is in the group and 0 elsewhere.
         """
-        names, factors = zip(*terms, strict=True)
+        names, factors = tuple(form.factors), form.factors.values()
         if names not in self._matrices:
-            self._matrices[names] = np.hstack([self[name] for name in names])
+            fixed = np.full((len(out), 1 if in_group is None else len(in_group)), LN10)
+            columns = [fixed if name == FIXED else self[name] for name in names]
+            self._matrices[names] = np.hstack(columns)
         matrix = self._matrices[names]
         design = np.empty((matrix.shape[1], out.shape[1]))
         if in_group is None:

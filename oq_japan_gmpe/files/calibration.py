@@ -84,7 +84,7 @@ class SiteField:
 
 
 @dataclass(frozen=True)
-class Terms:
+class CalibratedIMT:
     """One IMT's adjustment, in natural logarithms."""
 
     records: int
@@ -125,7 +125,7 @@ class CalibrationFile:
     lon: list[float]
     lat: list[float]
     stations: list[str]
-    imts: dict[str, Terms]
+    imts: dict[str, CalibratedIMT]
     #: "Mw" or "JMA": the scale of the magnitudes that the base model was given
     mag_scale: str
     assumed: dict[str, Assumption]
@@ -218,8 +218,8 @@ def _from_the_account(document: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _terms(trends: dict[str, Any], sites: dict[str, Any], **rest: Any) -> Terms:
-    return Terms(
+def _terms(trends: dict[str, Any], sites: dict[str, Any], **rest: Any) -> CalibratedIMT:
+    return CalibratedIMT(
         trends={name: Trend(**one) for name, one in trends.items()},
         sites=SiteField(**sites),
         **rest,

@@ -15,7 +15,7 @@ import pandas as pd
 from oq_japan_gmpe.analysis.calibration.correlation import FEWEST_POSITIONS, RANGES, fit_correlation
 from oq_japan_gmpe.analysis.regression.least_squares import FEW, RandomEffects, fit_random_effects
 from oq_japan_gmpe.analysis.regression.two_stage import linked_groups
-from oq_japan_gmpe.files.calibration import SiteField, Terms, Trend, trend_columns
+from oq_japan_gmpe.files.calibration import CalibratedIMT, SiteField, Trend, trend_columns
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES
 from oq_japan_gmpe.gsim.common.kriging import Kriging, cartesian
 
@@ -242,7 +242,7 @@ def _lasting_share(field: SiteField, rows: pd.DataFrame, phi_ss: float, design: 
     return float(np.clip(predicted @ rows["within"] / squares, 0, 1)) if squares else 0.0
 
 
-def estimate(rows: pd.DataFrame, design: Design) -> tuple[Terms, pd.DataFrame]:
+def estimate(rows: pd.DataFrame, design: Design) -> tuple[CalibratedIMT, pd.DataFrame]:
     """The terms, and the events' own, from one row for each record."""
     count, rows = len(rows), _one_row_for_each_place(rows, design)
     (events, event_names), (sites, positions) = map(pd.factorize, (rows["event"], rows["position"]))
@@ -266,7 +266,7 @@ def estimate(rows: pd.DataFrame, design: Design) -> tuple[Terms, pd.DataFrame]:
         rows["within"] = rows["total"] - fixed - parts.effects[0][events]
         field = replace(field, lasting=_lasting_share(field, rows, parts.residual_sigma, design))
     passing = (1 - field.lasting) * (field.own**2 + field.shared**2)
-    terms = Terms(
+    terms = CalibratedIMT(
         records=count,
         events=len(event_names),
         bias=parts.constant,
@@ -287,7 +287,7 @@ def estimate(rows: pd.DataFrame, design: Design) -> tuple[Terms, pd.DataFrame]:
     return terms, pd.DataFrame({"event": event_names, **of_events})
 
 
-def site_terms(terms: Terms, design: Design) -> np.ndarray:
+def site_terms(terms: CalibratedIMT, design: Design) -> np.ndarray:
     """The term and its variance at each position."""
     lon, lat = design.positions["lon"], design.positions["lat"]
     return Kriging(terms.sites, list(lon), list(lat), _SAME_PLACE).at(
@@ -295,7 +295,7 @@ def site_terms(terms: Terms, design: Design) -> np.ndarray:
     )
 
 
-def calibrated(terms: Terms, design: Design, rows: pd.DataFrame) -> pd.DataFrame:
+def calibrated(terms: CalibratedIMT, design: Design, rows: pd.DataFrame) -> pd.DataFrame:
     """The records with the ``total`` residual and the ``sigma`` of the calibrated model."""
     term, variance = site_terms(terms, design)[:, rows["position"]]
     shift = terms.bias + term

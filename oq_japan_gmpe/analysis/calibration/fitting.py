@@ -39,7 +39,7 @@ from oq_japan_gmpe.analysis.regression.selection import (
 )
 from oq_japan_gmpe.analysis.regression.selectors import Selectors
 from oq_japan_gmpe.errors import InputError, ModelWarning
-from oq_japan_gmpe.files.calibration import CalibrationFile, Terms
+from oq_japan_gmpe.files.calibration import CalibratedIMT, CalibrationFile
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source, observed, quantities_in
 from oq_japan_gmpe.files.staging import staged_file
 from oq_japan_gmpe.gsim.common.adjusted import require_adjustable
@@ -114,7 +114,7 @@ def calibrate(
     view = Selection(table, base)
     design, position_of = _design(view, trends, interpolate)
 
-    fitted: dict[str, Terms] = {}
+    fitted: dict[str, CalibratedIMT] = {}
     parts: dict[str, list[pd.DataFrame]] = {}
     used = view.inputs.index[:0]
     for imt in track(names := names or _usable_imts(view), "Calibrating IMTs", len(names)):
@@ -237,7 +237,7 @@ def _records(view: Selection, imt: str, design: Design, include_out_of_range: bo
     )
 
 
-def _tables(terms: Terms, design: Design, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def _tables(terms: CalibratedIMT, design: Design, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     field = terms.sites
     variance = field.own**2 + field.shared**2
     summary = {name: getattr(terms, name) for name in ("records", "events")}

@@ -19,7 +19,7 @@ from oq_japan_gmpe.analysis.regression.selection import (
     usable_observations,
 )
 from oq_japan_gmpe.analysis.regression.selectors import Selectors
-from oq_japan_gmpe.analysis.regression.two_stage import Terms, linked_groups, two_stage
+from oq_japan_gmpe.analysis.regression.two_stage import PeriodFit, linked_groups, two_stage
 from oq_japan_gmpe.errors import InputError, ModelWarning
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source, quantities_in
 from oq_japan_gmpe.gsim import molas_yamazaki_1996 as paper
@@ -243,7 +243,7 @@ def _largest_linked_group(records: pd.DataFrame) -> pd.DataFrame:
     return records[in_largest]
 
 
-def _shrunk(records: pd.DataFrame, imt: str, events: np.ndarray, stations: np.ndarray) -> Terms:
+def _shrunk(records: pd.DataFrame, imt: str, events: np.ndarray, stations: np.ndarray) -> PeriodFit:
     """Event and station terms as random effects about the published relation."""
     printed = paper.printed_row(from_string(imt))
     free_terms = events.max() + stations.max() + 2 - len(set(linked_groups(events, stations)))
@@ -259,7 +259,7 @@ def _shrunk(records: pd.DataFrame, imt: str, events: np.ndarray, stations: np.nd
     parts = fit_random_effects(records["residual"].to_numpy(), [events, stations], False, known)
     summary = {name: printed[name] for name in COEFFICIENTS}
     summary.update(sigma_r=parts.residual_sigma, sigma_e=parts.sigmas[0], phi_s2s=parts.sigmas[1])
-    return Terms(
+    return PeriodFit(
         summary,
         parts.effects[0],
         parts.standard_errors[0],

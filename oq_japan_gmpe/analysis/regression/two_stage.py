@@ -33,7 +33,7 @@ from oq_japan_gmpe.analysis.regression.least_squares import (
 _RATIOS = (1e-3, 1e3)
 
 
-class Terms(NamedTuple):
+class PeriodFit(NamedTuple):
     """One period's fit, in log10. Terms are in the order of the event and station codes."""
 
     summary: dict[str, float]
@@ -49,7 +49,7 @@ def linked_groups(events: np.ndarray, stations: np.ndarray) -> np.ndarray:
     return connected_components(sparse.bmat([[None, links], [links.T, None]]))[1][events]
 
 
-def two_stage(records: pd.DataFrame, events: np.ndarray, stations: np.ndarray) -> Terms:
+def two_stage(records: pd.DataFrame, events: np.ndarray, stations: np.ndarray) -> PeriodFit:
     """Fit the columns ``log_y``, ``mag``, ``r`` and ``h`` of one linked group of records."""
     event_count, station_count = events.max() + 1, stations.max() + 1
     degrees = len(records) - event_count - station_count
@@ -109,7 +109,9 @@ def two_stage(records: pd.DataFrame, events: np.ndarray, stations: np.ndarray) -
     summary["phi_s2s"] = np.sqrt(max(between_stations, 0))
     for name, variance in {"b0": of_b0, "b1": of_b1, "b2": of_b2, "b4": of_b4}.items():
         summary[f"se_{name}"] = sigma_r * np.sqrt(variance)
-    return Terms(summary, event_terms, sigma_r * np.sqrt(of_events), station_terms, station_errors)
+    return PeriodFit(
+        summary, event_terms, sigma_r * np.sqrt(of_events), station_terms, station_errors
+    )
 
 
 def _root(falling: Callable[[float], float]) -> float:

@@ -9,6 +9,7 @@ trial at one station shows that the engine gets the same numbers unaided.
 
 import copy
 import dataclasses
+import inspect
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -22,7 +23,6 @@ from oq_japan_gmpe.errors import InputError, warn_once
 from oq_japan_gmpe.quantities import declared_families, family_of
 
 PURPOSE = "repair conditioning on stations"
-MODULE = "openquake.hazardlib.calc.conditioned_gmfs"
 REPAIRED = "oq-japan-gmpe conditions each IMT by itself, since this engine would mix them up"
 
 #: An IMT is conditioned only on columns of its own kind
@@ -118,7 +118,7 @@ def _first(stations: Any) -> Any:
     return stations.filter(np.arange(len(stations)) == 0)
 
 
-def _mean_covs(
+def mean_covs(
     original: Callable[..., Any],
     rupture: Any,
     maker: Any,
@@ -127,6 +127,7 @@ def _mean_covs(
     observed_names: Sequence[str],
     sites: Any,
     targets: Sequence[Any],
+    /,
     *args: Any,
     **kwargs: Any,
 ) -> Any:
@@ -157,11 +158,13 @@ def _mean_covs(
     return run(maker, plan, stations, sites)
 
 
-def _with_target_predictions(original: Callable[..., Any], maker: Any, *args: Any) -> Any:
+def with_target_predictions(
+    original: Callable[..., Any], maker: Any, /, *args: Any, **kwargs: Any
+) -> Any:
     """Wraps ``get_me_ta_ph``, to which 3.23 gives an observed IMT's medians as the target's."""
     data, observed, targets, at_stations, at_sites, *rest = args
     at_sites = getattr(maker, "target_predictions", at_sites)
-    return original(maker, data, observed, targets, at_stations, at_sites, *rest)
+    return original(maker, data, observed, targets, at_stations, at_sites, *rest, **kwargs)
 
 
 class _ConditionerByIMT:
@@ -170,23 +173,34 @@ class _ConditionerByIMT:
     def __init__(self, inp: Any, parts: Sequence[Any]) -> None:
         self.g, self.gsim, self.inp, self.parts = parts[0].g, parts[0].gsim, inp, parts
 
-    def get_mu_tau_phi(self, m: int, target_imt: Any, monitor: Any) -> Any:
-        return self.parts[m].get_mu_tau_phi(0, target_imt, monitor)
+    def get_mu_tau_phi(self, m: int, *args: Any, **kwargs: Any) -> Any:
+        return self.parts[m].get_mu_tau_phi(0, *args, **kwargs)
+
+    @property
+    def mean_stds_D(self) -> Any:
+        """What later engines read to condition all IMTs at once."""
+        raise InputError(
+            "these IMTs must be conditioned one by one, which a joint correlation model cannot "
+            "do: use a spatial correlation model, or give SA and SV a job each"
+        )
 
 
-def _precomputed(
-    original: Callable[..., Any], rupture: Any, maker: Any, inp: Any, **kwargs: Any
+def precomputed(
+    original: Callable[..., Any], rupture: Any, maker: Any, inp: Any, /, *args: Any, **kwargs: Any
 ) -> Any:
     """Wraps ``build_precomputed``, from 3.26."""
     from openquake.baselib.performance import Monitor
 
     if not holds_ours(*maker.gsims):
-        return original(rupture, maker, inp, **kwargs)
+        return original(rupture, maker, inp, *args, **kwargs)
     plan = _plan(maker, inp.imts_Y, list(inp.imts_D), rupture, inp.sites_D)
 
     def run(inp: Any, plan: Plan) -> Any:
         chosen = dataclasses.replace(inp, imts_Y=list(plan), imts_D=_columns(plan))
-        return original(rupture, maker, chosen, **kwargs)
+        call = inspect.signature(original).bind(rupture, maker, chosen, *args, **kwargs)
+        if inp is trial and "compute_covs" in call.arguments:  # the trial compares covariances
+            call.arguments["compute_covs"] = True
+        return original(*call.args, **call.kwargs)
 
     def repaired(inp: Any) -> Any:
         by_imt = []
@@ -214,10 +228,6 @@ def _precomputed(
     return run(inp, plan)
 
 
-def repair() -> None:
-    """Fit the wrappers that suit this engine, once its module is imported."""
-    if patching.try_wrap(MODULE, "build_precomputed", _precomputed, "rupture", "cmaker", "inp"):
-        arguments = ("rupture", "cmaker", "station_sitecol", "station_data", "observed_imt_strs")
-        reason = patching.try_wrap(MODULE, "get_mean_covs", _mean_covs, *arguments)
-        if reason := reason or patching.try_wrap(MODULE, "get_me_ta_ph", _with_target_predictions):
-            patching.mismatches[PURPOSE] = reason
+def precomputes(module: Any) -> bool:
+    """Whether the engine conditions as it does from 3.26."""
+    return hasattr(module, "build_precomputed")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from oq_japan_gmpe.engine import intensity_levels
-from oq_japan_gmpe.engine.members import is_ours, members, with_members
+from oq_japan_gmpe.engine.members import holds_ours, is_ours, members, with_members
 from oq_japan_gmpe.engine.model_checks import check_models
 from oq_japan_gmpe.engine.patching import mismatches
 from oq_japan_gmpe.intensity import INTENSITY
@@ -24,7 +24,7 @@ PLANE_INPUTS = frozenset({"rx", "ztor", "dip", "width"})
 _SHALLOWEST = 1e-6
 
 
-def init_maker(original: Callable[..., Any], maker: Any, *args: Any, **kwargs: Any) -> None:
+def init_maker(original: Callable[..., Any], maker: Any, /, *args: Any, **kwargs: Any) -> None:
     """Wraps ``ContextMaker.__init__``."""
     original(maker, *args, **kwargs)
     check_models(list(maker.gsims), [imt for imt in maker.imts if family_of(imt) in UNITS])
@@ -54,14 +54,16 @@ def _without(maker: Any, names: set[str]) -> Any:
     return reduced
 
 
-def rupture_parameters(original: Callable[..., Any], maker: Any, rupture: Any) -> Any:
+def rupture_parameters(
+    original: Callable[..., Any], maker: Any, /, *args: Any, **kwargs: Any
+) -> Any:
     """Wraps ``get_rparams``, which knows no closest depth."""
     if CLOSEST_DEPTH in maker.REQUIRES_RUPTURE_PARAMETERS:
         maker = _without(maker, {CLOSEST_DEPTH})
-    return original(maker, rupture)
+    return original(maker, *args, **kwargs)
 
 
-def generate(original: Callable[..., Any], maker: Any, *args: Any, **kwargs: Any) -> Any:
+def generate(original: Callable[..., Any], maker: Any, /, *args: Any, **kwargs: Any) -> Any:
     """Wraps ``genctxs``, which serves every rupture but those of point and area sources."""
     if CLOSEST_DEPTH not in maker.REQUIRES_RUPTURE_PARAMETERS:
         return original(maker, *args, **kwargs)
@@ -72,19 +74,25 @@ def needs_of_engine(model: Any) -> set[str]:
     """A model's inputs, less those that it asks for only to find a depth that we supply."""
     if _wants_closest(model):
         return set()
-    held = members(model)
+    held = members(model) if holds_ours(model) else []
     own = set(model.requires()).difference(*(member.requires() for member in held))
     return own.union(*map(needs_of_engine, held))
 
 
 def _with_closest_depth(
-    original: Callable[..., Any], maker: Any, same_mag_rups: Any, sites: Any, src_id: int
+    original: Callable[..., Any],
+    maker: Any,
+    same_mag_rups: Any,
+    sites: Any,
+    /,
+    *args: Any,
+    **kwargs: Any,
 ) -> Iterator[Any]:
     # A gridded rupture has no plane, and none is needed once the depth is supplied.
     spared = set(PLANE_INPUTS).difference(*map(needs_of_engine, maker.gsims))
     reduced = _without(maker, {CLOSEST_DEPTH, *spared})
     for rupture in same_mag_rups:
-        for ctx in original(reduced, [rupture], sites, src_id):
+        for ctx in original(reduced, [rupture], sites, *args, **kwargs):
             depths = closest_depths(rupture, sites.filter(np.isin(sites.sids, ctx.sids)).mesh)
             ctx[CLOSEST_DEPTH] = np.maximum(depths, _SHALLOWEST)
             if "dip" in spared:

@@ -56,7 +56,10 @@ def motion_of(component: str | None) -> str:
 
 def sources_of(gsim: Any, imt: Any) -> list[Any]:
     """The models whose own component is in what a model gives for an IMT."""
-    held = [] if hasattr(gsim, "source_component") else members(gsim)
-    if type(gsim).__name__ == "MultiGMPE" and holds_ours(gsim):
-        held = [model_for(gsim, imt)]
-    return [source for one in held for source in sources_of(one, imt)] or [gsim]
+
+    def inside(model: Any) -> list[Any]:
+        if type(model).__name__ == "MultiGMPE" and holds_ours(model):
+            return [model_for(model, imt)]
+        return [] if hasattr(model, "source_component") else members(model)
+
+    return [one for one in with_members(gsim, inside) if not inside(one)] or [gsim]

@@ -19,62 +19,83 @@ from oq_japan_gmpe.engine import (
     spatial_correlation,
     wrappers,
 )
-from oq_japan_gmpe.engine.import_watch import after_import
-from oq_japan_gmpe.engine.patching import mismatches, wrap
+from oq_japan_gmpe.engine.patching import Patch, mismatches, wrap
 
 _JOB = "commonlib.oqvalidation"
 _CONTEXTS = "hazardlib.contexts"
+_MODIFIABLE = "hazardlib.gsim.mgmpe.modifiable_gmpe"
+_MULTI = "hazardlib.gsim.multi"
+_CONDITIONING = "hazardlib.calc.conditioned_gmfs"
 
-#: By purpose: the engine's module and function, our wrapper, and the function's first arguments
-_WRAPPERS: dict[str, list[tuple]] = {
+#: Every function of the engine's that we wrap, by purpose
+PATCHES: dict[str, list[Patch]] = {
     new_imts.PURPOSE: [
-        ("hazardlib.imt", "imt2tup", new_imts.parse, "string"),
-        ("hazardlib.imt", "from_string", new_imts.parse_if_supported),
-        ("hazardlib.const", "IMC.apply_conversion", new_imts.convert_to_geometric_mean, "imc"),
-        (
-            "hazardlib.gsim.mgmpe.modifiable_gmpe",
-            "ModifiableGMPE.__init__",
-            wrappers.init_modifiable,
+        Patch("hazardlib.imt", "imt2tup", new_imts.parse, "string"),
+        Patch("hazardlib.imt", "from_string", new_imts.parse_if_supported, "imt"),
+        Patch(
+            "hazardlib.const", "IMC.apply_conversion", new_imts.convert_to_geometric_mean, "imc imt"
         ),
-        ("hazardlib.gsim.multi", "MultiGMPE.__init__", wrappers.init_multi),
-        (
-            "hazardlib.gsim.multi",
-            "MultiGMPE.compute",
-            wrappers.compute_multi,
-            "self",
-            "ctx",
-            "imts",
+        Patch(_MODIFIABLE, "ModifiableGMPE.__init__", wrappers.init_modifiable, "self"),
+        Patch(_MULTI, "MultiGMPE.__init__", wrappers.init_multi, "self"),
+        Patch(
+            _MULTI, "MultiGMPE.compute", wrappers.compute_multi, "self ctx imts mean sig tau phi"
         ),
-        (_CONTEXTS, "ContextMaker.__init__", contexts.init_maker, "self"),
-        (_JOB, "OqParam.check_gsims", job_checks.check_gsims, "self", "gsims"),
-        (_JOB, "OqParam.imt_periods", new_imts.uniform_hazard_imts, "self"),
-        (_JOB, "OqParam.set_risk_imts", new_imts.accept_in_risk_functions, "self"),
-        ("calculators.base", "HazardCalculator.pre_execute", job_checks.prepare, "self"),
+        Patch(_CONTEXTS, "ContextMaker.__init__", contexts.init_maker, "self"),
+        Patch(_JOB, "OqParam.check_gsims", job_checks.check_gsims, "self gsims"),
+        Patch(_JOB, "OqParam.imt_periods", new_imts.uniform_hazard_imts),
+        Patch(_JOB, "OqParam.set_risk_imts", new_imts.accept_in_risk_functions, "self risklist"),
+        Patch("calculators.base", "HazardCalculator.pre_execute", job_checks.prepare, "self"),
     ],
     model_files.PURPOSE: [
-        ("hazardlib.gsim.base", "MetaGSIM.__call__", model_files.create_model, "cls"),
-        ("hazardlib.valid", "gsim", model_files.read_model, "value", "basedir"),
-        ("hazardlib.valid", "modified_gsim", model_files.modify_model, "gmpe"),
-        ("hazardlib.gsim_lt", "GsimLogicTree.__toh5__", model_files.store_logic_tree, "self"),
-        ("commonlib.readinput", "get_input_files", model_files.list_job_files, "oqparam"),
-        ("commonlib.readinput", "get_checksum32", model_files.checksum, "oqparam"),
+        Patch("hazardlib.gsim.base", "MetaGSIM.__call__", model_files.create_model, "cls"),
+        Patch("hazardlib.valid", "gsim", model_files.read_model, "value basedir"),
+        Patch("hazardlib.valid", "modified_gsim", model_files.modify_model, "gmpe"),
+        Patch("hazardlib.gsim_lt", "GsimLogicTree.__toh5__", model_files.store_logic_tree, "self"),
+        Patch("commonlib.readinput", "get_input_files", model_files.list_job_files, "oqparam"),
+        Patch("commonlib.readinput", "get_checksum32", model_files.checksum, "oqparam"),
     ],
     geometric_mean.PURPOSE: [
-        (_CONTEXTS, "ContextMaker.set_imts_conv", geometric_mean.set_factors, "self"),
+        Patch(_CONTEXTS, "ContextMaker.set_imts_conv", geometric_mean.set_factors, "self"),
     ],
     spatial_correlation.PURPOSE: [
-        ("hazardlib.calc.gmf", "GmfComputer.__init__", spatial_correlation.init_computer, "self"),
+        Patch(
+            "hazardlib.calc.gmf", "GmfComputer.__init__", spatial_correlation.init_computer, "self"
+        ),
     ],
     contexts.PURPOSE: [
-        (_CONTEXTS, "ContextMaker.get_rparams", contexts.rupture_parameters, "self", "rup"),
-        (_CONTEXTS, "ContextMaker.genctxs", contexts.generate, "self", "same_mag_rups", "sites"),
+        Patch(_CONTEXTS, "ContextMaker.get_rparams", contexts.rupture_parameters, "self"),
+        Patch(_CONTEXTS, "ContextMaker.genctxs", contexts.generate, "self same_mag_rups sites"),
     ],
     intensity_levels.PURPOSE: [
-        (_CONTEXTS, "set_poes", intensity_levels.exceedance, "gsim", "mean_std", "cmaker"),
+        Patch(_CONTEXTS, "set_poes", intensity_levels.exceedance, "gsim mean_std cmaker"),
+    ],
+    conditioning.PURPOSE: [
+        Patch(
+            _CONDITIONING,
+            "build_precomputed",
+            conditioning.precomputed,
+            "rupture cmaker inp",
+            suits=conditioning.precomputes,
+        ),
+        Patch(
+            _CONDITIONING,
+            "get_mean_covs",
+            conditioning.mean_covs,
+            "rupture cmaker station_sitecol station_data observed_imt_strs target_sitecol "
+            "target_imts",
+            suits=lambda module: not conditioning.precomputes(module),
+        ),
+        Patch(
+            _CONDITIONING,
+            "get_me_ta_ph",
+            conditioning.with_target_predictions,
+            "cmaker sdata observed_imts target_imts mean_stds_D mean_stds_Y",
+            suits=lambda module: not conditioning.precomputes(module),
+        ),
     ],
     job_log.PURPOSE: [
-        ("baselib.parallel", "Result.new", job_log.run_task, "func"),
-        ("calculators.base", "BaseCalculator.run", job_log.run_calculation, "self"),
+        Patch("baselib.parallel", "Result.new", job_log.run_task),
+        Patch("calculators.base", "BaseCalculator.run", job_log.run_calculation),
     ],
 }
 
@@ -89,10 +110,9 @@ def extend() -> None:
             mismatches.setdefault(new_imts.PURPOSE, f"the engine has its own {family}")
         else:
             setattr(engine_imts, family, getattr(new_imts, family))
-    for purpose, changes in _WRAPPERS.items():
-        for change in changes:
-            wrap(purpose, *change)
-    after_import(conditioning.MODULE, conditioning.repair)
+    for purpose, patches in PATCHES.items():
+        for patch in patches:
+            wrap(purpose, patch)
     try:
         parsed = [engine_imts.from_string(text) for text in ("SV(1)", "TA(0.5)")]
         found = [(str(imt), imt.period) for imt in parsed]

@@ -34,7 +34,7 @@ def component_to_convert(model: Any, imt: Any) -> str | None:
     return convertible.pop() if convertible else None
 
 
-def set_factors(original: Callable[..., Any], maker: Any, *args: Any, **kwargs: Any) -> Any:
+def set_factors(original: Callable[..., Any], maker: Any, /, *args: Any, **kwargs: Any) -> Any:
     """Wraps ``ContextMaker.set_imts_conv``, whose table is empty unless the job converts."""
     result = original(maker, *args, **kwargs)
     for model, by_imt in getattr(maker, "conv", {}).items():

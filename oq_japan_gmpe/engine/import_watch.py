@@ -57,7 +57,12 @@ class _WatchedLoader:
         finally:
             _watcher.importing.discard(self._name)
         for callback in _watcher.waiting.pop(self._name, ()):
-            callback()
+            try:
+                callback()
+            except (Exception, SystemExit) as error:
+                # The engine's import must succeed. A warning could be turned into an error.
+                cause = f"{type(error).__name__}: {error}"
+                print(f"oq-japan-gmpe did not load with {self._name}: {cause}", file=sys.stderr)
 
 
 _watcher = _ImportWatcher()

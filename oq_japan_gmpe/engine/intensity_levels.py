@@ -58,7 +58,13 @@ def turn_into_intensity(
 
 
 def exceedance(
-    original: Callable[..., Any], gsim: Any, mean_std: Any, cmaker: Any, *args: Any, **kwargs: Any
+    original: Callable[..., Any],
+    gsim: Any,
+    mean_std: Any,
+    cmaker: Any,
+    /,
+    *args: Any,
+    **kwargs: Any,
 ) -> Any:
     """Wraps ``set_poes``."""
     relation = vars(gsim).get("intensity_relation")

@@ -25,7 +25,9 @@ from oq_japan_gmpe.quantities import DURATIONS, UNITS, family_of
 _MOTIONS = {"horizontal": "horizontal", "vertical": "vertical", "vh_ratio": "V/H"}
 
 
-def check_gsims(original: Callable[..., Any], job: Any, gsims: Any) -> Any:
+def check_gsims(
+    original: Callable[..., Any], job: Any, gsims: Any, /, *args: Any, **kwargs: Any
+) -> Any:
     """Wraps the check that the engine makes on reading a job."""
     with job_log.collected():  # its notes are for the job's log, which is not open yet
         check_job(job, gsims)
@@ -37,18 +39,21 @@ def check_gsims(original: Callable[..., Any], job: Any, gsims: Any) -> Any:
         for name in ("hazard_imtls", "risk_imtls"):
             levels = getattr(job, name)
             vars(job)[name] = {imt: levels[imt] for imt in levels if not is_new(imt)}
-    return original(job, gsims)
+    return original(job, gsims, *args, **kwargs)
 
 
-def prepare(original: Callable[..., Any], calculator: Any) -> Any:
+def prepare(original: Callable[..., Any], calculator: Any, /, *args: Any, **kwargs: Any) -> Any:
     """Wraps ``pre_execute``, after which IMTs from risk functions or a parent are known too."""
     from openquake.commonlib import readinput
 
-    result = original(calculator)
+    result = original(calculator, *args, **kwargs)
     job = calculator.oqparam
-    discarded = {region.strip() for region in job.discard_trts.split(",")}
-    branches = readinput.get_gsim_lt(job).branches if hasattr(job, "_holds_our_models") else []
-    check_job(job, [branch.gsim for branch in branches if branch.trt not in discarded])
+    gsims = []
+    if hasattr(job, "_holds_our_models"):
+        discarded = {region.strip() for region in job.discard_trts.split(",")}
+        branches = readinput.get_gsim_lt(job).branches
+        gsims = [branch.gsim for branch in branches if branch.trt not in discarded]
+    check_job(job, gsims)
     return result
 
 

@@ -45,7 +45,7 @@ class _Parcel:
         return _receive, (self.found,)
 
 
-def run_task(original: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+def run_task(original: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
     """Wraps ``Result.new``, which runs one step of a task."""
     with collected() as found:
         result = original(*args, **kwargs)
@@ -54,7 +54,7 @@ def run_task(original: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
     return result
 
 
-def run_calculation(original: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+def run_calculation(original: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
     """Wraps a calculator's ``run``."""
     with collected() as found:
         result = original(*args, **kwargs)

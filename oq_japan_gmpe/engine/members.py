@@ -1,6 +1,6 @@
-"""Finds our models inside the engine's wrappers, as instances and in a model's options."""
+"""Finds our models inside the engine's wrappers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any
 
 _PACKAGE = "oq_japan_gmpe.gsim."
@@ -12,13 +12,6 @@ def is_ours(model: Any) -> bool:
     return any(base.__module__.startswith(_PACKAGE) for base in kind.__mro__)
 
 
-def is_our_name(name: Any) -> bool:
-    """Whether the engine knows one of our models by this name."""
-    from openquake.hazardlib.gsim.base import registry
-
-    return isinstance(name, str) and name in registry and is_ours(registry[name])
-
-
 def members(model: Any) -> list[Any]:
     """The models that a wrapper holds; none for a model that stands by itself."""
     from openquake.hazardlib.gsim.base import GroundShakingIntensityModel
@@ -28,26 +21,19 @@ def members(model: Any) -> list[Any]:
         value = list(value.values()) if isinstance(value, dict) else value
         items = value if isinstance(value, list | tuple) else [value]
         found += [item for item in items if isinstance(item, GroundShakingIntensityModel)]
-    return found
+    return [one for one in found if one is not model]
 
 
-def with_members(model: Any) -> Iterator[Any]:
-    """The model and all that it holds, however deep."""
-    yield model
-    for member in members(model):
-        yield from with_members(member)
+def with_members(model: Any, inside: Callable[[Any], list[Any]] = members) -> Iterator[Any]:
+    """The model and all that it holds, however deep. Each comes once, even from a circle."""
+    waiting, seen = [model], set()
+    while waiting:
+        if id(one := waiting.pop()) not in seen:
+            seen.add(id(one))
+            yield one
+            waiting += reversed(inside(one))
 
 
 def holds_ours(*models: Any) -> bool:
     """Whether any of the models is ours, or holds one of ours."""
     return any(is_ours(one) for model in models for one in with_members(model))
-
-
-def our_options(description: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """The options of each of our models in ``{name: options}``, however deep it is nested."""
-    for name, options in description.items():
-        if isinstance(options, dict):
-            # Some wrappers take a gmpe_name, with its options beside it.
-            if is_our_name(name) or is_our_name(options.get("gmpe_name")):
-                yield options
-            yield from our_options(options)

@@ -7,6 +7,7 @@ of a model inside a wrapper.
 
 import copy
 import hashlib
+import inspect
 import os
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -14,11 +15,10 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from oq_japan_gmpe import __version__
-from oq_japan_gmpe.engine.members import our_options
+from oq_japan_gmpe.engine.options import changed, literal_options, names_file, our_options
 from oq_japan_gmpe.errors import warn_once
 
 PURPOSE = "keep a model's files apart"
-_FILE_KEYS = ("_file", "_table")
 
 
 class ModelFile(str):
@@ -42,48 +42,44 @@ def _located(written: str, folder: str = "") -> ModelFile:
     return path
 
 
-def file_options(description: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
+def file_options(description: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
     """The options and key of each file, in a ``{name: options}`` that includes one of ours."""
-    ours = list(our_options(description))
+    ours = our_options(description)
     for options in {id(one): one for one in [*description.values(), *ours] if ours}.values():
         for key, value in options.items():
-            if key.endswith(_FILE_KEYS) and isinstance(value, str | os.PathLike):
+            if names_file(key, value):
                 yield options, key
-
-
-def _plain(value: Any, name_of: Callable[[ModelFile], str] = lambda file: file) -> Any:
-    """A copy in plain dictionaries: those of TOML's inline tables cannot be pickled."""
-    if isinstance(value, ModelFile):
-        return name_of(value)
-    if hasattr(value, "to_dict") or isinstance(value, Mapping):
-        items = value.to_dict() if hasattr(value, "to_dict") else value
-        return {key: _plain(item, name_of) for key, item in items.items()}
-    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _text(description: Mapping[str, Any], name_of: Callable[[ModelFile], str]) -> str:
     import toml
 
-    return toml.dumps(_plain(description, name_of)).strip()
+    named = changed(description, lambda _, x: name_of(x) if isinstance(x, ModelFile) else x)
+    return toml.dumps(named).strip()
 
 
-def create_model(original: Callable[..., Any], cls: type, **options: Any) -> Any:
+def create_model(original: Callable[..., Any], cls: type, /, *args: Any, **options: Any) -> Any:
     """
     Wraps the call of a model's class. The engine tells models apart by their text, and rebuilds
     them from it. It would leave out the options (3.23), folders, and the weights of an average.
     """
-    if next(our_options({cls.__name__: options}), None) is None:
-        return original(cls, **options)
-    description = {cls.__name__: _plain(options)}
+    name = cls.__name__
+    if not our_options({name: options}):
+        return original(cls, *args, **options)
+    # The engine's own keywords, such as basedir, are no options of the model.
+    named = [one for one in inspect.signature(original).parameters if one in options]
+    of_engine = {key: options.pop(key) for key in named}
+    description = {name: literal_options(name, options)}
     for holder, key in file_options(description):
         if not isinstance(holder[key], ModelFile):
-            holder[key] = _located(os.fspath(holder[key]))
-    model = original(cls, **_plain(description[cls.__name__]))  # wrappers consume theirs
+            holder[key] = _located(holder[key])
+    own = literal_options(name, description[name])  # a copy, since wrappers consume theirs
+    model = original(cls, *args, **of_engine, **own)
     for holder, key in file_options(description):
         if holder[key].packed is None and os.path.isfile(holder[key]):
             # A model read from a datastore outlives its files, and may be stored again.
             holder[key].packed = zlib.compress(Path(holder[key]).read_bytes())
-    model.kwargs = description[cls.__name__]
+    model.kwargs = description[name]
     model._toml = _text(description, lambda file: file.written)
     return model
 
@@ -92,19 +88,28 @@ def _described(value: Any) -> dict[str, Any]:
     import toml
     from openquake.hazardlib import valid
 
-    return toml.loads(valid.to_toml(value))
+    try:
+        return toml.loads(valid.to_toml(value))
+    except Exception:  # whether such a text is an error is for the engine to say
+        return {}
 
 
-def read_model(original: Callable[..., Any], value: Any, basedir: str = "") -> Any:
+def read_model(
+    original: Callable[..., Any], value: Any, basedir: str, /, *args: Any, **kwargs: Any
+) -> Any:
     """Wraps ``valid.gsim``: every path is relative to the logic tree, unless it is absolute."""
     from openquake.hazardlib.gsim.base import registry
 
     description = _described(value)
-    files = list(file_options(description))
-    if not files or len(description) != 1 or not description.keys() <= registry.keys():
-        return original(value, basedir)
+    if (
+        not any(file_options(description))
+        or len(description) != 1
+        or not description.keys() <= registry.keys()
+    ):
+        return original(value, basedir, *args, **kwargs)
     [(name, options)] = description.items()
-    for holder, key in files:
+    options = literal_options(name, options)
+    for holder, key in list(file_options({name: options})):
         written, holder[key] = holder[key], _located(holder[key], basedir)
         if holder is not options and not os.path.exists(holder[key]) and os.path.exists(written):
             warn_once(f"{written} is not beside the logic tree, so the working folder's is used")
@@ -112,13 +117,13 @@ def read_model(original: Callable[..., Any], value: Any, basedir: str = "") -> A
     return registry[name](**options)
 
 
-def modify_model(original: Callable[..., Any], gmpe: Any, **changes: Any) -> Any:
+def modify_model(original: Callable[..., Any], gmpe: Any, /, *args: Any, **changes: Any) -> Any:
     """Wraps ``valid.modified_gsim``, whose editing of the text loses nested options and files."""
     from openquake.hazardlib.gsim.base import registry
 
     description = _description_of(gmpe)
-    if next(our_options(description), None) is None:
-        return original(gmpe, **changes)
+    if not our_options(description):
+        return original(gmpe, *args, **changes)
     return registry["ModifiableGMPE"](gmpe=description, **changes)
 
 
@@ -126,7 +131,7 @@ def _description_of(model: Any) -> dict[str, Any]:
     return {type(model).__name__: getattr(model, "kwargs", {})}
 
 
-def store_logic_tree(original: Callable[..., Any], tree: Any) -> Any:
+def store_logic_tree(original: Callable[..., Any], tree: Any, /, *args: Any, **kwargs: Any) -> Any:
     """Wraps ``GsimLogicTree.__toh5__``, which returns the branches and the files by name."""
 
     def files_of(model: Any) -> dict[str, ModelFile]:
@@ -135,13 +140,13 @@ def store_logic_tree(original: Callable[..., Any], tree: Any) -> Any:
 
     branches = [branch for branch in tree.branches if branch.effective]
     if not any(files_of(model) for models in tree.values.values() for model in models):
-        return original(tree)
+        return original(tree, *args, **kwargs)
     others = copy.copy(tree)
     others.values = {
         region: [model for model in models if not files_of(model)]
         for region, models in tree.values.items()
     }
-    rows, stored = original(others)
+    rows, stored = original(others, *args, **kwargs)
     for index, branch in enumerate(branches):
         for name, file in files_of(branch.gsim).items():
             stored[name] = zlib.decompress(file.packed or b"")
@@ -151,7 +156,7 @@ def store_logic_tree(original: Callable[..., Any], tree: Any) -> Any:
     return rows, stored
 
 
-def list_job_files(original: Callable[..., Any], job: Any, *args: Any, **kwargs: Any) -> Any:
+def list_job_files(original: Callable[..., Any], job: Any, /, *args: Any, **kwargs: Any) -> Any:
     """Wraps ``get_input_files``, from which the engine zips a job and tells if it has changed."""
     files = original(job, *args, **kwargs)
     folder, named = _named_files(job)
@@ -160,7 +165,7 @@ def list_job_files(original: Callable[..., Any], job: Any, *args: Any, **kwargs:
     return sorted({*files, *ours}) if ours else files
 
 
-def checksum(original: Callable[..., Any], job: Any, *args: Any, **kwargs: Any) -> Any:
+def checksum(original: Callable[..., Any], job: Any, /, *args: Any, **kwargs: Any) -> Any:
     """
     Wraps ``get_checksum32``, by which ``cache = true`` finds an earlier calculation. It must also
     change with a file that is never packed, and with our release, which may correct a model.

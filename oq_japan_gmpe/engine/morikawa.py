@@ -25,9 +25,10 @@ STOCK_WARNING = (
 
 def _holds_morikawa(model: Any) -> bool:
     """Our own wrappers correct the model that they hold."""
-    if any(base.__name__ == "MorikawaFujiwara2013Crustal" for base in type(model).__mro__):
-        return True
-    return not is_ours(model) and any(map(_holds_morikawa, members(model)))
+    held = with_members(model, lambda one: [] if is_ours(one) else members(one))
+    return any(
+        base.__name__ == "MorikawaFujiwara2013Crustal" for one in held for base in type(one).__mro__
+    )
 
 
 @functools.cache

@@ -40,36 +40,40 @@ def require_support(imt: object) -> None:
         )
 
 
-def parse(original: Callable[..., Any], string: str) -> Any:
+def parse(original: Callable[..., Any], string: str, /, *args: Any, **kwargs: Any) -> Any:
     """Wraps the engine's parser."""
-    return imt_fields(string) if is_new(string) else original(string)
+    return imt_fields(string) if is_new(string) else original(string, *args, **kwargs)
 
 
-def parse_if_supported(original: Callable[..., Any], imt: str, *args: Any, **kwargs: Any) -> Any:
+def parse_if_supported(original: Callable[..., Any], imt: str, /, *args: Any, **kwargs: Any) -> Any:
     """Wraps ``from_string``."""
     if isinstance(imt, str):
         require_support(imt)
     return original(imt, *args, **kwargs)
 
 
-def convert_to_geometric_mean(original: Callable[..., Any], component: Any, imt: Any) -> Any:
+def convert_to_geometric_mean(
+    original: Callable[..., Any], component: Any, imt: Any, /, *args: Any, **kwargs: Any
+) -> Any:
     """Left alone, 3.23 converts a duration as if it were SA, and later engines skip SV."""
     from openquake.hazardlib.imt import SA
 
     if not is_new(imt):
-        return original(component, imt)
-    return original(component, SA(imt.period)) if imt.period else (1, 0, 1)
+        return original(component, imt, *args, **kwargs)
+    return original(component, SA(imt.period), *args, **kwargs) if imt.period else (1, 0, 1)
 
 
-def uniform_hazard_imts(original: Callable[..., Any], job: Any) -> list[Any]:
+def uniform_hazard_imts(original: Callable[..., Any], /, *args: Any, **kwargs: Any) -> list[Any]:
     """SV has a period, but must not become a point of an acceleration spectrum."""
-    return [imt for imt in original(job) if not is_new(imt)]
+    return [imt for imt in original(*args, **kwargs) if not is_new(imt)]
 
 
-def accept_in_risk_functions(original: Callable[..., Any], job: Any, functions: Any) -> Any:
+def accept_in_risk_functions(
+    original: Callable[..., Any], job: Any, functions: Any, /, *args: Any, **kwargs: Any
+) -> Any:
     """From 3.25, the engine's last check takes any IMT off its short list for a secondary peril."""
     try:
-        return original(job, functions)
+        return original(job, functions, *args, **kwargs)
     except ValueError as error:
         named = re.match(r"The risk functions contain (\S+) which is not", str(error))
         if not (named and is_new(named[1])):

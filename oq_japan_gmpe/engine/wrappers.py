@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
-
 from oq_japan_gmpe.engine.members import holds_ours, members
 from oq_japan_gmpe.engine.new_imts import is_new
 from oq_japan_gmpe.errors import InputError
@@ -42,11 +40,13 @@ class FactorsByIMT:
             ) from None
 
 
-def init_modifiable(original: Callable[..., Any], wrapper: Any, **options: Any) -> None:
+def init_modifiable(
+    original: Callable[..., Any], wrapper: Any, /, *args: Any, **options: Any
+) -> None:
     """Wraps ``ModifiableGMPE.__init__``."""
     from openquake.hazardlib.gsim.base import CoeffsTable
 
-    original(wrapper, **options)
+    original(wrapper, *args, **options)
     if holds_ours(wrapper):
         for change, settings in wrapper.params.items():
             for key, value in settings.items():
@@ -54,13 +54,13 @@ def init_modifiable(original: Callable[..., Any], wrapper: Any, **options: Any) 
                     settings[key] = FactorsByIMT(change, value)
 
 
-def init_multi(original: Callable[..., Any], wrapper: Any, **models: Any) -> None:
+def init_multi(original: Callable[..., Any], wrapper: Any, /, *args: Any, **models: Any) -> None:
     """Wraps ``MultiGMPE.__init__``, which looks for ``SV(1.0)`` among the names of families."""
     from openquake.hazardlib import imt as engine_imts
 
     for name in filter(is_new, models):
         vars(engine_imts).setdefault(name, getattr(engine_imts, family_of(name)))
-    original(wrapper, **models)
+    original(wrapper, *args, **models)
     if holds_ours(wrapper) and not hasattr(wrapper, "gsim_by_imt"):
         wrapper.gsim_by_imt = wrapper.kwargs  # where 3.23 keeps them
     if holds_ours(wrapper):
@@ -70,13 +70,21 @@ def init_multi(original: Callable[..., Any], wrapper: Any, **models: Any) -> Non
 
 
 def compute_multi(
-    original: Callable[..., Any], wrapper: Any, ctx: Any, imts: Sequence[Any], *out: np.ndarray
+    original: Callable[..., Any],
+    wrapper: Any,
+    ctx: Any,
+    imts: Sequence[Any],
+    /,
+    *args: Any,
+    **kwargs: Any,
 ) -> Any:
     """Wraps ``MultiGMPE.compute``, which asks every model for every IMT."""
     if not holds_ours(wrapper):
-        return original(wrapper, ctx, imts, *out)
+        return original(wrapper, ctx, imts, *args, **kwargs)
+    out, others = args[:4], args[4:]
     for m, imt in enumerate(imts):
-        model_for(wrapper, imt).compute(ctx, [imt], *(array[m : m + 1] for array in out))
+        rows = (array[m : m + 1] for array in out)
+        model_for(wrapper, imt).compute(ctx, [imt], *rows, *others, **kwargs)
     return None
 
 

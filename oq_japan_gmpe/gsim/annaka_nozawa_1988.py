@@ -9,6 +9,7 @@ from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 from openquake.hazardlib.imt import PGA
 
+from oq_japan_gmpe.engine.options import BLANK, Blank
 from oq_japan_gmpe.gsim.common.coefficients import Coefficients, Row, by_name
 from oq_japan_gmpe.gsim.common.context_reader import Limit
 from oq_japan_gmpe.gsim.common.linear_form import SYMBOLS
@@ -91,7 +92,7 @@ class AnnakaNozawa1988(Relation):
         self,
         component: str = "average",
         mag_conversion: str = "none",
-        max_mag: float | None = None,
+        max_mag: float | Blank = BLANK,
         depth: str = "hypocentre",
     ) -> None:
         declare_component(self, component)

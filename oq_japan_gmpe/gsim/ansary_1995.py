@@ -10,6 +10,7 @@ from openquake.hazardlib import const
 from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.components import COMPONENTS, component_factor
 from oq_japan_gmpe.engine.declared_components import declared_component, engine_component
+from oq_japan_gmpe.engine.options import BLANK
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE, Adjustment, Adjustments, hold
 from oq_japan_gmpe.gsim.common.relation import declare_component
@@ -36,11 +37,11 @@ def _adjustment(source: str, target: str, imts: tuple[Any, ...]) -> Adjustment:
     )
 
 
-def _source_component(model: Any, stated: str | None) -> str:
+def _source_component(model: Any, stated: str) -> str:
     name, label, declared = type(model).__name__, engine_component(model), declared_component(model)
     if label.startswith("VERTICAL") or label == "VECTORIAL":
         raise InputError(f"AnsaryEtAl1995 has no ratio for {name}'s component, {label}")
-    if stated is None and declared not in COMPONENTS:
+    if not stated and declared not in COMPONENTS:
         raise InputError(
             f"AnsaryEtAl1995 has no ratio for {name}'s component, {label or 'undeclared'}. If you "
             f"take it for one of {', '.join(COMPONENTS)}, say which in source_component"
@@ -77,11 +78,11 @@ class AnsaryEtAl1995(AdjustedGMPE):
 
     def __init__(
         self,
-        gmpe: str | dict[str, dict[str, Any]] | None = None,
+        gmpe: str | dict[str, dict[str, Any]] = BLANK,
         component: str = "geometric_mean",
-        source_component: str | None = None,
+        source_component: str = BLANK,
     ) -> None:
-        self.source_component = _source_component(hold(self, gmpe), source_component)
+        self.source_component = _source_component(hold(self, gmpe or None), source_component)
         self.component = component
         declare_component(self, component)
         self.coefficients = Adjustments(partial(_adjustment, self.source_component, component))

@@ -15,6 +15,7 @@ from openquake.hazardlib import imt as engine_imts
 
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.engine.members import members
+from oq_japan_gmpe.engine.options import BLANK, changed
 from oq_japan_gmpe.errors import InputError, warn_once
 from oq_japan_gmpe.files.calibration import CalibrationFile, read_calibration, trend_columns
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE, Adjustments, hold
@@ -206,9 +207,7 @@ def holds_jma(model: Any) -> bool:
 def _hold_base(model: "CalibratedGMPE", calibration: CalibrationFile) -> None:
     """The base model reads its files as it is built, so they need exist only for that long."""
 
-    def located(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: located(item) for key, item in value.items()}
+    def located(_: str, value: Any) -> Any:
         return paths.get(value, value) if isinstance(value, str) else copy.deepcopy(value)
 
     with tempfile.TemporaryDirectory(prefix="oq-japan-") as scratch:
@@ -218,7 +217,7 @@ def _hold_base(model: "CalibratedGMPE", calibration: CalibrationFile) -> None:
             path.parent.mkdir()
             path.write_bytes(base64.b64decode(content))
             paths[name] = str(path)
-        hold(model, located(calibration.base_model))
+        hold(model, changed(calibration.base_model, located))
 
 
 def recorded_ranges(calibration: CalibrationFile) -> dict[str, tuple[float, float]]:
@@ -271,8 +270,8 @@ class CalibratedGMPE(AdjustedGMPE):
         const.StdDev.INTRA_EVENT,
     }
 
-    def __init__(self, calibration_file: str | None = None, station_tolerance: float = 0.1) -> None:
-        if calibration_file is None:
+    def __init__(self, calibration_file: str = BLANK, station_tolerance: float = 0.1) -> None:
+        if not calibration_file:
             raise InputError("CalibratedGMPE needs a calibration_file, from oq-japan fit --model")
         self.tolerance = number("station_tolerance", station_tolerance, above=True)
         # Read now: the file may be gone, or on another machine, when a worker computes.

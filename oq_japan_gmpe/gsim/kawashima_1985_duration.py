@@ -8,6 +8,7 @@ from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 
 from oq_japan_gmpe.engine.new_imts import TA, TA1, TA2, make_imt
+from oq_japan_gmpe.engine.options import BLANK, Blank
 from oq_japan_gmpe.errors import warn_once
 from oq_japan_gmpe.gsim.common import kawashima_form
 from oq_japan_gmpe.gsim.common.coefficients import Row
@@ -103,9 +104,9 @@ class KawashimaEtAl1985Duration(kawashima_form.KawashimaRelation):
     def __init__(
         self,
         mag_conversion: str = "none",
-        max_mag: float | None = None,
-        site_param: str | None = None,
-        ground_group: int | None = None,
+        max_mag: float | Blank = BLANK,
+        site_param: str = BLANK,
+        ground_group: int | Blank = BLANK,
         distance: str = "repi",
     ) -> None:
         kawashima_form.configure(

@@ -7,6 +7,7 @@ from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 from openquake.hazardlib.imt import PGA, PGD, PGV, SA
 
+from oq_japan_gmpe.engine.options import BLANK, Blank
 from oq_japan_gmpe.gsim.common import kawashima_form
 from oq_japan_gmpe.gsim.common.coefficients import Row
 from oq_japan_gmpe.gsim.common.relation import log_scale
@@ -74,9 +75,9 @@ class KawashimaEtAl1985Vertical(kawashima_form.KawashimaRelation):
     def __init__(
         self,
         mag_conversion: str = "none",
-        max_mag: float | None = None,
-        site_param: str | None = None,
-        ground_group: int | None = None,
+        max_mag: float | Blank = BLANK,
+        site_param: str = BLANK,
+        ground_group: int | Blank = BLANK,
         distance: str = "repi",
     ) -> None:
         kawashima_form.configure(

@@ -7,6 +7,7 @@ import numpy as np
 from openquake.hazardlib import const
 from openquake.hazardlib.imt import PGA, PGD, PGV, SA
 
+from oq_japan_gmpe.engine.options import BLANK, Blank
 from oq_japan_gmpe.gsim.common import kawashima_form
 from oq_japan_gmpe.gsim.common.coefficients import Row
 from oq_japan_gmpe.gsim.common.ground_groups import GROUPS
@@ -66,11 +67,11 @@ class KawashimaEtAl1985VHRatio(kawashima_form.KawashimaRelation):
 
     def __init__(
         self,
-        sigma_log10: float | None = None,
+        sigma_log10: float | Blank = BLANK,
         mag_conversion: str = "none",
-        max_mag: float | None = None,
-        site_param: str | None = None,
-        ground_group: int | None = None,
+        max_mag: float | Blank = BLANK,
+        site_param: str = BLANK,
+        ground_group: int | Blank = BLANK,
         distance: str = "repi",
     ) -> None:
         sigma = chosen_sigma(self, sigma_log10, STAND_IN) or STAND_IN_SIGMA

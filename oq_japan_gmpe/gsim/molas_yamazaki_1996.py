@@ -12,6 +12,7 @@ from openquake.hazardlib.imt import SA
 
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.engine.new_imts import SV
+from oq_japan_gmpe.engine.options import BLANK, Blank
 from oq_japan_gmpe.errors import warn_once
 from oq_japan_gmpe.gsim.common.coefficients import LN10, Coefficients, Row, by_name
 from oq_japan_gmpe.gsim.common.context_reader import Limit
@@ -129,11 +130,11 @@ class MolasYamazaki1996(Relation):
         self,
         component: str = "larger",
         mag_conversion: str = "none",
-        max_mag: float | None = None,
+        max_mag: float | Blank = BLANK,
         min_distance: float = MIN_DISTANCE,
         depth: str = "hypocentre",
         phi_s2s_log10: float = 0.0,
-        station_terms_file: str | None = None,
+        station_terms_file: str = BLANK,
         station_tolerance: float = 0.1,
     ) -> None:
         declare_component(self, component)
@@ -141,7 +142,7 @@ class MolasYamazaki1996(Relation):
         names = ["rrup", *declare_depth(self, depth)]
         tolerance = number("station_tolerance", station_tolerance, above=True)
         self.stations = None
-        if station_terms_file is not None:
+        if station_terms_file:
             # Read now: the file may be gone, or on another machine, when a worker computes.
             self.stations = StationTerms(station_terms_file, tolerance, self.PERIODS)
             self.REQUIRES_SITES_PARAMETERS = frozenset({"lon", "lat"})

@@ -10,6 +10,7 @@ from openquake.hazardlib.gsim.base import CoeffsTable
 
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.engine.new_imts import LPGA, LPGD, LPGV, SV
+from oq_japan_gmpe.engine.options import BLANK, Blank
 from oq_japan_gmpe.gsim.common.coefficients import Coefficients, Row, by_name
 from oq_japan_gmpe.gsim.common.context_reader import Limit
 from oq_japan_gmpe.gsim.common.linear_form import SYMBOLS
@@ -95,9 +96,9 @@ class ShinoKatayama1988(Relation):
 
     def __init__(
         self,
-        sigma_log10: float | None = None,
+        sigma_log10: float | Blank = BLANK,
         mag_conversion: str = "none",
-        max_mag: float | None = None,
+        max_mag: float | Blank = BLANK,
         min_distance: float = MIN_DISTANCE,
         distance: str = "repi",
     ) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from oq_japan_gmpe import MolasYamazaki1996, analysis
+from oq_japan_gmpe import InputError, MolasYamazaki1996, analysis
+from oq_japan_gmpe.gsim import plugin_models
 from tests import jobs, relations
-from tests.helpers import GAL, median
+from tests.helpers import GAL, MODELS, evaluate, median
 from tests.release import surface
 
 RELEASES = {
@@ -23,11 +24,13 @@ def each_pinned(section):
     return pytest.mark.parametrize("release, name", pins)
 
 
-def assert_takes_the_same_calls(old, new):
+def assert_takes_the_same_calls(old, new, is_model):
     by_name = {name: (kind, default) for name, kind, default in new}
     for position, (name, kind, default) in enumerate(old):
         assert name in by_name, f"{name} is gone"
-        assert default is None or by_name[name][1] == default, f"{name} has another default"
+        # Later engines refuse a model whose default is None, and ask for a blank.
+        allowed = {default, repr("")} if is_model and default == "None" else {default}
+        assert default is None or by_name[name][1] in allowed, f"{name} has another default"
         if kind == "POSITIONAL_OR_KEYWORD":
             assert new[position][:2] == [name, kind], f"{name} has moved"
     added = [one for one in new if one[0] not in {name for name, _, _ in old}]
@@ -40,10 +43,33 @@ def test_names_and_signatures(release, name):
     module = import_module(module_name)
     assert module_name not in surface.LISTED or attribute in module.__all__
     old, new = RELEASES[release]["names"][name], surface.describe(getattr(module, attribute))
-    assert_takes_the_same_calls(old.get("parameters", []), new.get("parameters", []))
+    is_model = attribute in plugin_models()
+    assert_takes_the_same_calls(old.get("parameters", []), new.get("parameters", []), is_model)
     assert old.get("fields") == new.get("fields")  # callers unpack them
     for kind in ("members", "bases"):
         assert set(old.get(kind, ())) <= set(new.get(kind, ()))
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_none_still_stands_for_an_option_that_is_not_set(release):
+    tried = set()
+    for name, model in plugin_models().items():
+        pinned = RELEASES[release]["names"].get(f"oq_japan_gmpe:{name}", {})
+        unset = {key: None for key, _, default in pinned.get("parameters", []) if default == "None"}
+        needed = {"gmpe": "Kanno2006Shallow"} if "gmpe" in unset else {}
+        if "calibration_file" in unset:
+            with pytest.raises(InputError, match="needs a calibration_file"):
+                model(**unset)
+        elif unset:
+            given, usual = model(**{**unset, **needed}), model(**needed)
+            imts = ["PGA"] if needed else MODELS[name]
+            assert given == usual
+            np.testing.assert_array_equal(evaluate(given, imts), evaluate(usual, imts))
+            # As a subclass calls it, past the engine
+            given.__init__(**{**unset, **needed})
+            np.testing.assert_array_equal(evaluate(given, imts), evaluate(usual, imts))
+        tried |= set(unset)
+    assert {"max_mag", "ground_group", "station_terms_file"} <= tried
 
 
 @each_pinned("commands")

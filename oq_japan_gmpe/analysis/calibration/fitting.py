@@ -38,6 +38,7 @@ from oq_japan_gmpe.analysis.regression.selection import (
     usable_observations,
 )
 from oq_japan_gmpe.analysis.regression.selectors import Selectors
+from oq_japan_gmpe.engine.options import changed, literal_options, names_file
 from oq_japan_gmpe.errors import InputError, ModelWarning
 from oq_japan_gmpe.files.calibration import CalibratedIMT, CalibrationFile
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source, observed, quantities_in
@@ -154,17 +155,15 @@ def _self_contained(model: Model) -> tuple[dict[str, Any], dict[str, str]]:
     files: dict[str, str] = {}
 
     def packed(key: str, value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return {name: packed(name, item) for name, item in value.items() if item is not None}
-        if key.endswith(("_file", "_table")) and os.path.isfile(value):
+        if names_file(key, value) and os.path.isfile(value):
             name = f"{len(files) + 1}/{Path(value).name}"
             files[name] = base64.b64encode(Path(value).read_bytes()).decode()
             return name
-        return value.tolist() if hasattr(value, "tolist") else value
+        return value
 
-    description = {type(model.gsim).__name__: model.options}
+    name = type(model.gsim).__name__
     require_adjustable(model.gsim, "CalibratedGMPE")
-    return packed("", description), files
+    return {name: changed(literal_options(name, model.options), packed)}, files
 
 
 def _design(view: Selection, trends: bool, interpolate: bool) -> tuple[Design, pd.Series]:

@@ -78,7 +78,7 @@ def describe(name: str) -> pd.DataFrame:
         rows.append(("range", f"{what} {limit.low:g} to {limit.high:g}: {limit.source}"))
     for option in list(inspect.signature(gsim.__init__).parameters.values())[1:]:
         if option.kind not in (option.VAR_KEYWORD, option.VAR_POSITIONAL):
-            default = "" if option.default in (None, option.empty) else f" = {option.default}"
+            default = "" if option.default in (None, "", option.empty) else f" = {option.default}"
             meaning = f": {_OPTION_HELP[option.name]}" if name in PLUGIN_MODELS else ""
             rows.append(("option", f"{option.name}{default}{meaning}"))
     rows += [("not printed", note) for note in getattr(gsim, "NOT_PRINTED", ())]

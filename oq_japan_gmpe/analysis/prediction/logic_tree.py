@@ -16,6 +16,7 @@ from openquake.hazardlib.gsim.base import gsim_aliases
 
 from oq_japan_gmpe.analysis.prediction.evaluation import normalise_imts
 from oq_japan_gmpe.analysis.prediction.model import Model, build_model, model_label, parse_model
+from oq_japan_gmpe.engine.options import changed, literal_options, names_file
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.nrml import nrml_document
 from oq_japan_gmpe.intensity import INTENSITY
@@ -24,7 +25,6 @@ from oq_japan_gmpe.intensity import INTENSITY
 WEIGHTED_MEDIAN = "Weighted median"
 
 #: The engine takes options with these endings as paths from the logic tree's folder
-_PATH_OPTIONS = ("_file", "_table")
 
 
 def read_logic_tree(path: str | os.PathLike[str], trt: str | None = None) -> list[Model]:
@@ -114,8 +114,10 @@ def write_logic_tree(
         ]
         shares = _rounded([model.weight("") if model.weights else 1 for model in models])
         for model, share, index in zip(models, shares, numbers, strict=False):
-            options = _with_copied_files(model.options, path.parent, f"model{index + first_number}")
-            text = escape(toml.dumps({type(model.gsim).__name__: options}))
+            name = type(model.gsim).__name__
+            options = literal_options(name, model.options)
+            options = _with_copied_files(options, path.parent, f"model{index + first_number}")
+            text = escape(toml.dumps({name: options}))
             lines += [
                 f'    <logicTreeBranch branchID="b{index + 1}">',
                 "      <uncertaintyModel>",
@@ -137,14 +139,7 @@ def _rounded(weights: Sequence[float]) -> np.ndarray:
 
 def _with_paths(options: dict[str, Any], change: Callable[[str, Any], Any]) -> dict[str, Any]:
     """The options with each path changed, however deep in wrappers it is."""
-    changed = {}
-    for key, value in options.items():
-        if isinstance(value, dict):
-            value = _with_paths(value, change)
-        elif key.endswith(_PATH_OPTIONS) and value is not None:
-            value = change(key, value)
-        changed[key] = value
-    return changed
+    return changed(options, lambda key, x: change(key, x) if names_file(key, x) and x else x)
 
 
 def _with_copied_files(options: dict[str, Any], folder: Path, prefix: str) -> dict[str, Any]:

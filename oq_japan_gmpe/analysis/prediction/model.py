@@ -1,7 +1,6 @@
 """Any of the engine's models, from a name with options, and what it declares."""
 
 import ast
-import copy
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +18,7 @@ from oq_japan_gmpe.engine.declared_components import (
     motion_of,
 )
 from oq_japan_gmpe.engine.members import with_members
+from oq_japan_gmpe.engine.options import literal_options
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.gsim import plugin_models
 from oq_japan_gmpe.gsim.calibrated import CalibratedGMPE, holds_jma, takes_jma
@@ -165,7 +165,7 @@ def build_model(name: str, given: dict[str, Any]) -> Model:
     class_name, options = find_class_name(name)
     options.update(given)
     try:
-        gsim = registry[class_name](**copy.deepcopy(options))  # wrappers consume their options
+        gsim = registry[class_name](**literal_options(class_name, options))
     except InputError:
         raise
     except Exception as error:  # the engine's models fail in many ways

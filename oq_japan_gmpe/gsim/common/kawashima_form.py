@@ -8,6 +8,7 @@ import numpy as np
 from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 
+from oq_japan_gmpe.engine.options import Blank, unless_blank
 from oq_japan_gmpe.errors import warn_once
 from oq_japan_gmpe.gsim.common.coefficients import Coefficients, Row, by_name
 from oq_japan_gmpe.gsim.common.context_reader import Limit
@@ -103,16 +104,16 @@ def configure(
     equation: Callable[..., Any],
     get_row: Callable[[Any], Row],
     mag_conversion: str,
-    max_mag: float | None,
+    max_mag: float | Blank,
     site_param: str | None,
-    ground_group: int | None,
+    ground_group: int | Blank,
     distance: str,
 ) -> None:
     """Apply the options that all relations in this form take."""
     model.equation = equation
     model.distance = declare_distance(model, distance)
-    model.site_param = check_site_options(site_param, ground_group)
-    model.ground_group = ground_group
+    model.ground_group = unless_blank(ground_group)
+    model.site_param = check_site_options(unless_blank(site_param), model.ground_group)
     site_params = [model.site_param] if model.site_param else []
     model.REQUIRES_SITES_PARAMETERS = frozenset(site_params)
     model.inputs = checked_inputs(model, [model.distance, *site_params], mag_conversion, max_mag)

@@ -10,6 +10,7 @@ from openquake.hazardlib.gsim.base import GMPE
 
 from oq_japan_gmpe.checks import choice, number
 from oq_japan_gmpe.components import COMPONENTS, component_factor
+from oq_japan_gmpe.engine.options import Blank, unless_blank
 from oq_japan_gmpe.errors import InputError, did_you_mean, warn_once
 from oq_japan_gmpe.gsim.common.coefficients import Coefficients
 from oq_japan_gmpe.gsim.common.context_reader import ContextReader, Limit
@@ -69,10 +70,10 @@ class Relation(PluginGMPE):
 
 
 def checked_inputs(
-    model: Relation, names: Sequence[str], mag_conversion: str, max_mag: float | None
+    model: Relation, names: Sequence[str], mag_conversion: str, max_mag: float | Blank
 ) -> ContextReader:
     """The reader of a model's magnitude and its other named inputs."""
-    magnitude = MagnitudeScale(mag_conversion, max_mag)
+    magnitude = MagnitudeScale(mag_conversion, unless_blank(max_mag))
     name, held_at = type(model).__name__, getattr(model, "min_distance", 0.0)
     return ContextReader(name, ["mag", *names], model.DATA_RANGE, magnitude, min_distance=held_at)
 
@@ -103,9 +104,9 @@ def log_scale(imt: Any, printed: str = "", wanted: str = "") -> float:
     return math.log10(factor / paper_units_per_engine_unit(imt))
 
 
-def chosen_sigma(model: Relation, sigma_log10: float | None, stand_in: str) -> float | None:
+def chosen_sigma(model: Relation, sigma_log10: float | Blank, stand_in: str) -> float | None:
     """The user's sigma for a relation that prints none; without one, warn of the stand-in."""
-    if sigma_log10 is not None:
+    if unless_blank(sigma_log10) is not None:
         return number("sigma_log10", sigma_log10, above=True)
     warn_once(f"{type(model).__name__}: {stand_in} Set sigma_log10 to replace it.")
     return None

@@ -21,6 +21,7 @@ from oq_japan_gmpe.engine.rupture_files import parse_rupture, read_nrml, rupture
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis.faults import find_fault, read_faults
 from oq_japan_gmpe.files.jshis.groups import Group
+from oq_japan_gmpe.gsim.common.adjusted import layers
 from oq_japan_gmpe.places import check_epicentre
 from oq_japan_gmpe.progress import log
 
@@ -55,7 +56,7 @@ class Earthquake:
 
 
 def _method_words(model: Model) -> str:
-    options = [f"{name} {value}" for name, value in model.options.items()]
+    options = [f"{name} {value}" for name, value in layers(model.gsim)[-1].kwargs.items()]
     return ", ".join(options) or "crustal, since its type is not known; earthquake_type sets that"
 
 
@@ -136,7 +137,9 @@ def _as_in_jobs(earthquake: Earthquake) -> Earthquake:
 
 def _plane_xml(rupture: Any) -> bytes:
     place = rupture.hypocenter
-    corners = np.round(rupture.surface.corners, 8).clip([-180, -90, 0])  # none above the ground
+    plane = rupture.surface
+    corners = np.transpose([plane.corner_lons, plane.corner_lats, plane.corner_depths])
+    corners = np.round(corners, 8).clip([-180, -90, 0])  # none above the ground
     plane = geo.PlanarSurface.from_corner_points(*(geo.Point(*corners[i]) for i in (0, 1, 3, 2)))
     return rupture_xml(rupture.mag, rupture.rake, (place.x, place.y, place.z), plane)
 

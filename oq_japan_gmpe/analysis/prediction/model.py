@@ -22,9 +22,11 @@ from oq_japan_gmpe.engine.options import literal_options
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.gsim import plugin_models
 from oq_japan_gmpe.gsim.calibrated import CalibratedGMPE, holds_jma, takes_jma
-from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE
+from oq_japan_gmpe.gsim.common.adjusted import layers, own_conversion
 from oq_japan_gmpe.gsim.common.magnitude_scales import MagnitudeScale
 from oq_japan_gmpe.gsim.common.relation import Relation
+from oq_japan_gmpe.gsim.converted import ConvertedGMPE
+from oq_japan_gmpe.gsim.jshis_2017 import JSHIS2017
 from oq_japan_gmpe.intensity import ALL_COMPONENTS, DEFAULT_RELATION, INTENSITY, PGV_RELATIONS
 from oq_japan_gmpe.quantities import RECORD_UNITS, family_of
 
@@ -61,9 +63,7 @@ class Model:
     @property
     def relation(self) -> Relation | None:
         """The plugin's relation, if this is one, or only modifies or adjusts one."""
-        inner = self.gsim
-        while type(inner).__name__ == "ModifiableGMPE" or isinstance(inner, AdjustedGMPE):
-            inner = inner.gmpe
+        inner = layers(self.gsim)[-1]
         return inner if isinstance(inner, Relation) else None
 
     @property
@@ -78,9 +78,13 @@ class Model:
 
     @property
     def own_conversion(self) -> MagnitudeScale | None:
-        """The ``mag_conversion`` of our relation in it, by which that turns Mw into Mj."""
-        own = self.relation.inputs.magnitude if self.relation else None
-        return own if own and own.slope != 1 else None
+        """The ``mag_conversion`` in it, by which it turns Mw into Mj."""
+        return own_conversion(self.gsim)
+
+    @property
+    def mixes_scales(self) -> bool:
+        """Whether it is the product of a model on Mw and one on JMA magnitude."""
+        return any(getattr(one, "mixes_scales", False) for one in layers(self.gsim))
 
     @property
     def hides_jma_input(self) -> bool:
@@ -173,6 +177,13 @@ def build_model(name: str, given: dict[str, Any]) -> Model:
     return Model(label, gsim, options)
 
 
+def with_options(model: Model, options: dict[str, Any]) -> Model:
+    """The model with other options, under the same label."""
+    return replace(
+        model, gsim=build_model(type(model.gsim).__name__, options).gsim, options=options
+    )
+
+
 def load_models(
     specs: Sequence[Any] | str, has_rotd50: bool = False, intensity_relation: str | None = None
 ) -> list[Model]:
@@ -206,6 +217,11 @@ def with_relation(model: Model, intensity_relation: str | None) -> Model:
     if intensity_relation is None:
         return model
     relation = choice("intensity_relation", intensity_relation, PGV_RELATIONS)
+    if isinstance(model.gsim, JSHIS2017 | ConvertedGMPE):  # these have the option themselves
+        own = build_model(
+            type(model.gsim).__name__, {"intensity_relation": relation, **model.options}
+        )
+        model = replace(model, gsim=own.gsim, options=own.options)
     return replace(model, intensity_relation=relation)
 
 

@@ -1,15 +1,13 @@
 """Finds accelerograms in files, folders and nested archives."""
 
-import gzip
+import contextlib
 import os
-import tarfile
-import zipfile
-import zlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.archives import ARCHIVE_SUFFIXES, DAMAGED, unpack
 from oq_japan_gmpe.files.staging import MANIFEST
 from oq_japan_gmpe.progress import track
 from oq_japan_gmpe.records import formats
@@ -22,9 +20,6 @@ MAX_RECORD_BYTES = 64 * 2**20
 MAX_NESTING = 4
 MAX_UNPACKED_BYTES = 16 * 2**30
 MAX_MEMBERS = 200_000
-
-_ARCHIVE_SUFFIXES = (".tar", ".tgz", ".tar.gz", ".zip", ".gz")
-_BROKEN_ARCHIVE = (tarfile.TarError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 
 
 class _OverLimit(Exception):
@@ -73,11 +68,11 @@ class Finder:
         try:
             if _is_clutter(source.name):
                 self.passed_over.append(source.name)
-            elif source.name.lower().endswith(_ARCHIVE_SUFFIXES):
+            elif source.name.lower().endswith(ARCHIVE_SUFFIXES):
                 self._unpack(source, depth + 1)
             elif self._add(source):
                 return
-        except (InputError, OSError, *_BROKEN_ARCHIVE) as error:
+        except (InputError, OSError, *DAMAGED) as error:
             self.problems.append(f"{source.name}: {getattr(error, 'strerror', None) or error}")
         if depth:
             source.path.unlink()
@@ -102,22 +97,11 @@ class Finder:
     def _unpack(self, archive: Source, depth: int) -> None:
         if depth > MAX_NESTING:
             raise InputError(f"archives are nested deeper than the limit of {MAX_NESTING}")
-        name = archive.name.lower()
-        if name.endswith(".zip"):
-            with zipfile.ZipFile(archive.path) as zipped:
-                for entry in zipped.infolist():
-                    with zipped.open(entry) as content:
-                        self._take(f"{archive.name}/{entry.filename}", content, depth)
-        elif name.endswith((".tar", ".tgz", ".tar.gz")):
-            with tarfile.open(archive.path) as tarred:
-                for member in track(tarred, f"Unpacking {archive.name}"):
-                    stream = tarred.extractfile(member) if member.isfile() else None
-                    self._take(f"{archive.name}/{member.name.removeprefix('./')}", stream, depth)
-        else:
-            with gzip.open(archive.path) as unzipped:
-                self._take(archive.name[:-3], unzipped, depth)
+        with contextlib.closing(unpack(archive.path, archive.name)) as members:
+            for name, content in members:
+                self._take(name, content, depth)
 
-    def _take(self, name: str, content: IO[bytes] | gzip.GzipFile | None, depth: int) -> None:
+    def _take(self, name: str, content: IO[bytes] | None, depth: int) -> None:
         self._members_left -= 1
         if self._members_left < 0:
             raise _OverLimit(f"more than the limit of {MAX_MEMBERS:,} members")

@@ -1,4 +1,4 @@
-"""Distances to a fault, from the engine. It is imported only here, and never by a worker."""
+"""Distances to a fault, from the engine. It is never imported by a worker."""
 
 import os
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from oq_japan_gmpe.engine.rupture_columns import distance_columns, source_columns
 from oq_japan_gmpe.engine.rupture_files import read_rupture
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.records.events import SAME_KM, SAME_MAG, Event
@@ -29,12 +30,16 @@ def add_fault_distances(
         notes.add(taken, owner.columns["event"])
     for event, rupture in ruptures.items():
         own = [header for header, one in zip(headers, events, strict=True) if one is event]
+        # The dip and top of a cloud of points are only the engine's estimates.
+        is_cloud = type(rupture.surface).__name__ == "GriddedSurface"
+        source = source_columns(rupture, () if is_cloud else ("dip", "ztor", "width"))
         for header in own:
-            header |= _source_columns(rupture) | header
+            header |= source | header
         placed = [header for header in own if np.isfinite(header["lon"] + header["lat"])]
         if placed:
             lons, lats = ([header[name] for header in placed] for name in ("lon", "lat"))
-            for name, values in _distances(rupture, lons, lats).items():
+            distances = distance_columns(rupture, lons, lats, ("rrup", "rjb", "rx", "ry0"))
+            for name, values in distances.items():
                 for header, value in zip(placed, values.tolist(), strict=True):
                     header[name] = value
 
@@ -58,30 +63,6 @@ def _owner(rupture: Any, events: list[Event], path: object) -> Event:
 
 def _km_from_fault(rupture: Any, event: Event) -> float:
     lon, lat = event.epicentre
-    return _distances(rupture, [lon], [lat])["rjb"][0] if np.isfinite(lon + lat) else np.nan
-
-
-def _distances(rupture: Any, lons: list[float], lats: list[float]) -> dict[str, np.ndarray]:
-    from openquake.hazardlib.calc.filters import get_distances
-    from openquake.hazardlib.site import SiteCollection
-
-    # The engine refuses two sites at one place, to five decimals.
-    places, index = np.unique(np.round([lons, lats], 5), axis=1, return_inverse=True)
-    sites = SiteCollection.from_points(*places)
-    names = ("rrup", "rjb") if _is_gridded(rupture) else ("rrup", "rjb", "rx", "ry0")
-    return {name: get_distances(rupture, sites, name)[index.ravel()] for name in names}
-
-
-def _is_gridded(rupture: Any) -> bool:
-    """A cloud of points has no strike, dip or width."""
-    return type(rupture.surface).__name__ == "GriddedSurface"
-
-
-def _source_columns(rupture: Any) -> dict[str, float]:
-    surface, hypocentre = rupture.surface, rupture.hypocenter
-    columns = {"mag": rupture.mag, "rake": rupture.rake}
-    columns |= {"hypo_lon": hypocentre.x, "hypo_lat": hypocentre.y, "hypo_depth": hypocentre.z}
-    if not _is_gridded(rupture):
-        columns |= {"dip": surface.get_dip(), "ztor": surface.get_top_edge_depth()}
-        columns["width"] = surface.get_width()
-    return columns
+    if not np.isfinite(lon + lat):
+        return np.nan
+    return distance_columns(rupture, [lon], [lat], ["rjb"])["rjb"][0]

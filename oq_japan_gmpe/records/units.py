@@ -1,21 +1,16 @@
 """Units of acceleration."""
 
-import re
-import unicodedata
-
 import numpy as np
 
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.units import SIZES, known_unit, parse_unit
 from oq_japan_gmpe.quantities import GAL_PER_G
 
+#: By our spelling of each unit. Rounding takes out the error of the division.
 GAL_PER_UNIT = {
-    "gal": 1.0,
-    "g": GAL_PER_G,
-    "m/s2": 100.0,
-    "cm/s2": 1.0,
-    "mm/s2": 0.1,
-    "nm/s2": 1e-7,
+    unit: round(size / SIZES["acceleration"]["gal"], 12)
+    for unit, size in SIZES["acceleration"].items()
 }
 #: Our ceiling for ground shaking, in g
 LARGEST_G = 8.0
@@ -23,17 +18,16 @@ LARGEST_G = 8.0
 ASK_FOR_UNIT = f"give its unit (--unit): {', '.join(GAL_PER_UNIT)}, or the gal in one count"
 
 
-def standard_unit(text: str) -> str:
-    """``m/s2`` for ``M/S**2``, ``m/sec/sec``, ``m/s²`` and the like."""
-    plain = re.sub(r"[\s^*]", "", unicodedata.normalize("NFKC", text).lower())
-    return plain.replace("sec", "s").replace("/s/s", "/s2").replace("gals", "gal")
+def is_acceleration(text: str) -> bool:
+    """Whether the text names a unit of acceleration."""
+    return known_unit(text) in GAL_PER_UNIT
 
 
 def gal_per(unit: str | float) -> float:
     """The size of a named unit, or of one that is given as a number of gal."""
     if isinstance(unit, str):
-        if standard_unit(unit) in GAL_PER_UNIT:
-            return GAL_PER_UNIT[standard_unit(unit)]
+        if is_acceleration(unit):
+            return GAL_PER_UNIT[parse_unit(unit)]
         try:
             unit = float(unit)
         except ValueError:

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from openquake.hazardlib.calc.filters import get_distances
-from openquake.hazardlib.geo import Mesh
 from openquake.hazardlib.geo.geodetic import geodetic_distance
 
+from oq_japan_gmpe.engine.rupture_columns import distance_columns, source_columns
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES
@@ -37,25 +36,10 @@ def add_rupture(table: Flatfile, rupture: Any, origin: str, wanted: Collection[s
     table.drop(table.frame[["lon", "lat"]].isna().any(axis=1), "the station has no position")
     if "event" not in table.frame:
         table.frame["event"] = origin
-    surface, hypocentre = rupture.surface, rupture.hypocenter
-    values = {"mag": rupture.mag, "rake": rupture.rake, "hypo_depth": hypocentre.depth}
-    values.update(hypo_lon=hypocentre.longitude, hypo_lat=hypocentre.latitude)
-    sites = Mesh(table.frame["lon"].to_numpy(), table.frame["lat"].to_numpy())
-    optional = {
-        "strike": surface.get_strike,
-        "dip": surface.get_dip,
-        "ztor": surface.get_top_edge_depth,
-        "width": surface.get_width,
-        "rx": lambda: get_distances(rupture, sites, "rx"),
-        "ry0": lambda: get_distances(rupture, sites, "ry0"),
-    }
+    values: dict[str, Any] = source_columns(rupture, sorted(wanted))
     if len(table.frame):
-        values.update({name: get_distances(rupture, sites, name) for name in DISTANCES})
-        for name in optional.keys() & wanted:
-            try:
-                values[name] = optional[name]()
-            except NotImplementedError:  # a surface of points has no strike or dip
-                continue
+        names = [*DISTANCES, *(name for name in ("rx", "ry0") if name in wanted)]
+        values |= distance_columns(rupture, table.frame["lon"], table.frame["lat"], names)
     own = [name for name in values if table.column(name).notna().any()]
     table.frame = table.frame.assign(**values)
     table.faults = [fault for fault in table.faults if fault.column not in values]

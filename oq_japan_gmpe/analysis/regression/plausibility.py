@@ -7,7 +7,7 @@ from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile
 from oq_japan_gmpe.files.flatfile.table import LABELS_PER_FILE
-from oq_japan_gmpe.files.flatfile.units import convert
+from oq_japan_gmpe.files.units import convert
 from oq_japan_gmpe.gsim.common.kawashima_form import KawashimaRelation
 from oq_japan_gmpe.quantities import KAWASHIMA_BAND, RECORD_UNITS, family_of
 

@@ -8,8 +8,8 @@ from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.flatfile.columns import DESCRIBING, MODEL_INPUTS, motion_column
 from oq_japan_gmpe.files.flatfile.layouts import ALIASES, BARE, OURS, PUBLIC, SCREENING, Layout
 from oq_japan_gmpe.files.flatfile.request import Request
-from oq_japan_gmpe.files.flatfile.units import Heading, parse_heading
 from oq_japan_gmpe.files.tables.reader import plain_heading
+from oq_japan_gmpe.files.units import Heading, parse_heading
 from oq_japan_gmpe.quantities import parse_quantity
 
 #: Ours: a public layout is recognised by at least this many of its headings

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.flatfile.columns import DESCRIBING_UNITS, MOTION_SUFFIXES
-from oq_japan_gmpe.files.flatfile.units import DIMENSIONS, parse_unit
+from oq_japan_gmpe.files.units import DIMENSIONS, parse_unit
 from oq_japan_gmpe.quantities import RECORD_UNITS
 
 SPECTRUM_FAMILIES = {"absolute": "SA", "pseudo": "PSA"}

@@ -13,10 +13,10 @@ from oq_japan_gmpe.files.flatfile.headings import Column, Headings
 from oq_japan_gmpe.files.flatfile.layouts import OURS
 from oq_japan_gmpe.files.flatfile.request import SPECTRUM_FAMILIES
 from oq_japan_gmpe.files.flatfile.table import Fault, Flatfile
-from oq_japan_gmpe.files.flatfile.units import convert
 from oq_japan_gmpe.files.tables.numbers import FLAG_COLUMNS, NumberReader
 from oq_japan_gmpe.files.tables.reader import read_chunks
 from oq_japan_gmpe.files.tables.sheets import Sheet, checking_repeats
+from oq_japan_gmpe.files.units import convert
 from oq_japan_gmpe.quantities import RECORD_SPECTRA, RECORD_UNITS, family_of, parse_quantity
 
 _TEXT = (*TEXT, "network", "style", "station_type", "sensor", "site_code")

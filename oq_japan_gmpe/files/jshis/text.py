@@ -3,47 +3,25 @@
 import contextlib
 import io
 import os
-import zipfile
 from collections.abc import Callable, Iterator
-from pathlib import Path, PurePosixPath
-from typing import IO, NamedTuple
+from pathlib import Path
+from typing import IO
 
-from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.staging import note_input
+from oq_japan_gmpe.files.archives import StoredFile, zipped_names
 from oq_japan_gmpe.files.tables.encoding import guess_encoding
 
 _SAMPLE_BYTES = 2**16
 
 
-class TextFile(NamedTuple):
-    """A file on disk, or the member ``inner`` of a zip."""
-
-    path: Path
-    inner: str = ""
-
-    @property
-    def name(self) -> str:
-        return PurePosixPath(self.inner).name or self.path.name
-
-    def __str__(self) -> str:
-        return f"{self.path}/{self.inner}" if self.inner else str(self.path)
+class TextFile(StoredFile):
+    """One of J-SHIS's files."""
 
     @contextlib.contextmanager
     def open(self) -> Iterator[IO[str]]:
-        note_input(self.path)
-        try:
-            with contextlib.ExitStack() as stack:
-                raw: IO[bytes]
-                if self.inner:
-                    raw = stack.enter_context(zipfile.ZipFile(self.path)).open(self.inner)
-                else:
-                    raw = stack.enter_context(open(self.path, "rb"))
-                encoding = _encoding(raw.read(_SAMPLE_BYTES))
-                raw.seek(0)
-                yield stack.enter_context(io.TextIOWrapper(raw, encoding, errors="replace"))
-        except (OSError, zipfile.BadZipFile) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise InputError(f"{self}: cannot be read: {cause}") from None
+        with self.open_bytes() as raw:
+            encoding = _encoding(raw.read(_SAMPLE_BYTES))
+            raw.seek(0)
+            yield io.TextIOWrapper(raw, encoding, errors="replace")
 
 
 def _encoding(start: bytes) -> str:
@@ -66,19 +44,12 @@ def text_files(path: str | os.PathLike[str], is_wanted: Callable[[str], bool]) -
 
 def every_file(collection: str | os.PathLike[str]) -> list[TextFile]:
     """All that a folder or zip holds, but for hidden files."""
-    path, found = Path(collection), []
+    path = Path(collection)
+    found: list[TextFile] = []
     for one in sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]:
-        if one.suffix.lower() != ".zip":
-            found.append(TextFile(one))
-            continue
-        try:
-            with zipfile.ZipFile(one) as archive:
-                found += [
-                    TextFile(one, name) for name in sorted(archive.namelist()) if name[-1] != "/"
-                ]
-        except (OSError, zipfile.BadZipFile) as error:
-            raise InputError(f"{one}: cannot be read as a zip: {error}") from None
-    return [one for one in found if one.name[0] != "."]  # macOS adds a hidden twin of each file
+        names = sorted(zipped_names(one)) if one.suffix.lower() == ".zip" else [""]
+        found += [TextFile(one, name) for name in names]
+    return [one for one in found if one.name[0] != "."]
 
 
 def delimiter_of(line: str) -> str:

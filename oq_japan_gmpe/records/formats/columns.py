@@ -14,10 +14,9 @@ from oq_japan_gmpe.records.formats import text
 from oq_japan_gmpe.records.formats.entry import Entry, Source, Stated
 from oq_japan_gmpe.records.units import (
     ASK_FOR_UNIT,
-    GAL_PER_UNIT,
     gal_per,
+    is_acceleration,
     require_credible,
-    standard_unit,
 )
 
 NAME = "plain columns"
@@ -85,7 +84,7 @@ def _unit(heading: str) -> str | None:
     if bracketed := re.search(r"[(\[](.+)[)\]]", heading):
         return bracketed[1]
     last = re.split(r"[_ ]", heading)[-1]
-    return last if standard_unit(last) in GAL_PER_UNIT or last == "ms" else None
+    return last if is_acceleration(last) or last == "ms" else None
 
 
 def scan(source: Source, start: bytes, stated: Stated) -> list[Entry]:
@@ -94,7 +93,7 @@ def scan(source: Source, start: bytes, stated: Stated) -> list[Entry]:
         return []
     meanings = set(map(_meaning, layout.headings))
     # Bare numbers, and columns x and y, could be anything until a unit is stated.
-    has_unit = any(standard_unit(_unit(one) or "") in GAL_PER_UNIT for one in layout.headings)
+    has_unit = any(is_acceleration(_unit(one) or "") for one in layout.headings)
     if not ({0.0, 90.0} <= meanings or has_unit or stated.unit is not None):
         return []
     digest = hashlib.sha256("".join("".join(text.all_lines(source)).split()).encode()).hexdigest()

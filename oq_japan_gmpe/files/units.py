@@ -11,7 +11,15 @@ from oq_japan_gmpe.files.tables.reader import plain_heading
 
 #: The size of each unit in SI, by dimension
 SIZES = {
-    "acceleration": {"g": g, "%g": g / 100, "gal": 0.01, "m/s2": 1.0, "mg": g / 1000},
+    "acceleration": {
+        "g": g,
+        "%g": g / 100,
+        "gal": 0.01,
+        "m/s2": 1.0,
+        "mm/s2": 0.001,
+        "nm/s2": 1e-9,
+        "mg": g / 1000,
+    },
     "velocity": {"cm/s": 0.01, "m/s": 1.0, "mm/s": 0.001, "km/s": 1000.0, "g s": g},
     "length": {"cm": 0.01, "m": 1.0, "mm": 0.001, "km": 1000.0},
     "time": {"s": 1.0},
@@ -23,6 +31,8 @@ DIMENSIONS = {unit: dimension for dimension, sizes in SIZES.items() for unit in 
 _SYNONYMS = {
     "gal": ("cm s2", "cm s 2", "cm s s", "cmps2", "cmss", "gals"),
     "m/s2": ("m s 2", "m s s", "mps2"),
+    "mm/s2": ("mm s 2", "mm s s"),
+    "nm/s2": ("nm s 2", "nm s s"),
     "%g": ("pctg", "percent g"),
     "cm/s": ("kine", "cmps"),
     "m/s": ("mps",),
@@ -54,9 +64,14 @@ _BY_SPELLING = {
 }
 
 
+def known_unit(text: str) -> str | None:
+    """Our spelling of a unit, such as ``m/s2`` for ``M/S**2``, ``m/sec/sec`` or ``m/s²``."""
+    return _BY_SPELLING.get(_spelling(plain_heading(text)))
+
+
 def parse_unit(text: str) -> str:
-    """Our spelling of a unit."""
-    if unit := _BY_SPELLING.get(_spelling(plain_heading(text))):
+    """As :func:`known_unit`, but any other text is an error."""
+    if unit := known_unit(text):
         return unit
     raise InputError(f"{text!r} is not one of the units {', '.join(DIMENSIONS)}")
 

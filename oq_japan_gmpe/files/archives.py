@@ -1,0 +1,91 @@
+"""Files inside zip, tar and gzip archives."""
+
+import contextlib
+import gzip
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Generator, Iterator
+from pathlib import Path, PurePosixPath
+from typing import IO, NamedTuple, cast
+
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.staging import note_input
+from oq_japan_gmpe.progress import track
+
+_TAR_SUFFIXES = (".tar", ".tgz", ".tar.gz")
+ARCHIVE_SUFFIXES = (*_TAR_SUFFIXES, ".zip", ".gz")
+
+#: How the standard library reports a damaged archive
+DAMAGED = (tarfile.TarError, zipfile.BadZipFile, zlib.error, EOFError)
+
+
+class StoredFile(NamedTuple):
+    """A file on disk, or the member ``inner`` of a zip."""
+
+    path: Path
+    inner: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.path}/{self.inner}" if self.inner else str(self.path)
+
+    @property
+    def name(self) -> str:
+        """Without its folder."""
+        return PurePosixPath(self.inner).name or self.path.name
+
+    @contextlib.contextmanager
+    def open_bytes(self) -> Iterator[IO[bytes]]:
+        """A fault that shows only while the file is read is an :class:`InputError` too."""
+        note_input(self.path)
+        with _naming(self):
+            if self.inner:
+                with zipfile.ZipFile(self.path) as archive, _open(archive, self.inner) as file:
+                    yield file
+            else:
+                with open(self.path, "rb") as file:
+                    yield file
+
+
+@contextlib.contextmanager
+def _naming(file: object) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read: {error.strerror or error}") from None
+    except DAMAGED as error:
+        raise InputError(f"{file}: cannot be read, for the zip is damaged: {error}") from None
+
+
+def _open(archive: zipfile.ZipFile, member: str | zipfile.ZipInfo) -> IO[bytes]:
+    try:
+        return archive.open(member)
+    except RuntimeError as error:  # a password, or a method of compression that Python lacks
+        raise OSError(f"{error}; unpack the zip first") from None
+
+
+def zipped_names(path: Path) -> list[str]:
+    """The files in a zip, in its order, without the hidden twins that macOS adds."""
+    with _naming(path), zipfile.ZipFile(path) as archive:
+        names = [one.filename for one in archive.infolist() if not one.is_dir()]
+    return [name for name in names if not PurePosixPath(name).name.startswith("._")]
+
+
+def unpack(path: Path, name: str) -> Generator[tuple[str, IO[bytes] | None], None, None]:
+    """
+    The name and content of each member of the archive called ``name``, in one pass. A folder or a
+    link has no content. Raises ``OSError`` or one of :data:`DAMAGED`.
+    """
+    if name.lower().endswith(".zip"):
+        with zipfile.ZipFile(path) as zipped:
+            for entry in zipped.infolist():
+                with _open(zipped, entry) as content:
+                    yield f"{name}/{entry.filename}", None if entry.is_dir() else content
+    elif name.lower().endswith(_TAR_SUFFIXES):
+        with tarfile.open(path) as tarred:
+            for member in track(tarred, f"Unpacking {name}"):
+                stream = tarred.extractfile(member) if member.isfile() else None
+                yield f"{name}/{member.name.removeprefix('./')}", stream
+    else:
+        with gzip.open(path) as unzipped:
+            yield name[:-3], cast(IO[bytes], unzipped)

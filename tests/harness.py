@@ -1,12 +1,13 @@
 """
-A stand-in for the engine's BaseGSIMTestCase, which its wheels leave out.
+Loads the engine's BaseGSIMTestCase, which its wheels leave out, and adds a stricter stand-in.
 
-It is called in the same way, but fails on whatever it cannot check: NaN, an unknown
+That is called in the same way, but fails on whatever it cannot check: NaN, an unknown
 column or result type, a missing input, or a declared sigma without a table.
 All rows go through one call, so magnitudes are mixed.
 """
 
 import csv
+import importlib.util
 import os
 import unittest
 
@@ -21,6 +22,24 @@ RESULT_TYPES = {
     "INTRA_EVENT_STDDEV": StdDev.INTRA_EVENT,
 }
 INPUT_PREFIXES = ("rup_", "dist_", "site_")
+
+#: Names the folder openquake/hazardlib/tests/gsim of the engine's repository, or its utils.py
+HARNESS_VARIABLE = "ENGINE_HARNESS"
+
+
+def engine_harness():
+    """From the path in the environment, or from a git checkout of the engine; otherwise None."""
+    if path := os.environ.get(HARNESS_VARIABLE):
+        path = path if path.endswith(".py") else os.path.join(path, "utils.py")
+        spec = importlib.util.spec_from_file_location("engine_harness", path)
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        return module.BaseGSIMTestCase
+    try:
+        from openquake.hazardlib.tests.gsim.utils import BaseGSIMTestCase
+    except ImportError:
+        return None
+    return BaseGSIMTestCase
 
 
 class StrictGSIMTestCase(unittest.TestCase):

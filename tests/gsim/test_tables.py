@@ -8,17 +8,13 @@ import pytest
 from openquake.hazardlib.gsim.base import registry
 
 from oq_japan_gmpe import KawashimaEtAl1984
-from tests.harness import StrictGSIMTestCase
+from tests.harness import HARNESS_VARIABLE, StrictGSIMTestCase, engine_harness
 from verification_tables import generate
 from verification_tables.kawashima_1985_vertical.generator import HORIZONTAL
 
 HARNESSES = {"Strict": StrictGSIMTestCase}
-try:
-    from openquake.hazardlib.tests.gsim.utils import BaseGSIMTestCase
-except ImportError:
-    pass  # only a git checkout of the engine has it
-else:
-    HARNESSES["Engine"] = BaseGSIMTestCase
+if EngineTestCase := engine_harness():
+    HARNESSES["Engine"] = EngineTestCase
 
 pytestmark = pytest.mark.every_engine
 
@@ -58,6 +54,22 @@ for harness_name in HARNESSES:
         globals()[class_name] = type(class_name, (HARNESSES[harness_name],), members)
 
 
+@pytest.mark.skipif(
+    not EngineTestCase,
+    reason=f"the engine's own harness did not run: set {HARNESS_VARIABLE} (see CONTRIBUTING.md)",
+)
+def test_the_engines_harness_notices_a_wrong_value(tmp_path):
+    check_edited(tmp_path, harness=EngineTestCase)
+    with pytest.raises(ValueError, match="expected"):
+        check_edited(tmp_path, "\n6.5,", "\n6.51,", harness=EngineTestCase)
+
+
+def test_a_wrong_path_to_the_engines_harness_is_an_error(tmp_path, monkeypatch):
+    monkeypatch.setenv(HARNESS_VARIABLE, str(tmp_path))
+    with pytest.raises(FileNotFoundError, match="utils.py"):
+        engine_harness()
+
+
 def test_committed_tables_are_current():
     committed = {
         path.relative_to(generate.FOLDER).as_posix(): path.read_text()
@@ -86,14 +98,16 @@ def test_generator_is_independent():
     assert imported - standard == {"verification_tables"}
 
 
-def check_edited(folder, old="", new="", model=KawashimaEtAl1984, files=slice(None)):
+def check_edited(
+    folder, old="", new="", model=KawashimaEtAl1984, files=slice(None), harness=StrictGSIMTestCase
+):
     names = []
     for path in HORIZONTAL.files().values():
         names.append(path.split("/")[1])
         (folder / names[-1]).write_text((generate.FOLDER / path).read_text().replace(old, new))
-    harness = StrictGSIMTestCase()
-    harness.GSIM_CLASS, harness.BASE_DATA_PATH = model, folder
-    harness.check(*names[files], max_discrep_percentage=0.1)
+    case = harness()
+    case.GSIM_CLASS, case.BASE_DATA_PATH = model, folder
+    case.check(*names[files], max_discrep_percentage=0.1)
 
 
 @pytest.mark.parametrize(

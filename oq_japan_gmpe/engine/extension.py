@@ -31,7 +31,7 @@ _CONDITIONING = "hazardlib.calc.conditioned_gmfs"
 PATCHES: dict[str, list[Patch]] = {
     new_imts.PURPOSE: [
         Patch("hazardlib.imt", "imt2tup", new_imts.parse, "string"),
-        Patch("hazardlib.imt", "from_string", new_imts.parse_if_supported, "imt"),
+        Patch("hazardlib.imt", "from_string", new_imts.parse_if_supported),
         Patch(
             "hazardlib.const", "IMC.apply_conversion", new_imts.convert_to_geometric_mean, "imc imt"
         ),

@@ -45,11 +45,12 @@ def parse(original: Callable[..., Any], string: str, /, *args: Any, **kwargs: An
     return imt_fields(string) if is_new(string) else original(string, *args, **kwargs)
 
 
-def parse_if_supported(original: Callable[..., Any], imt: str, /, *args: Any, **kwargs: Any) -> Any:
-    """Wraps ``from_string``."""
-    if isinstance(imt, str):
-        require_support(imt)
-    return original(imt, *args, **kwargs)
+def parse_if_supported(original: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
+    """Wraps ``from_string``, whatever a changed engine calls its text."""
+    for given in args[:1] or kwargs.values():
+        if isinstance(given, str):
+            require_support(given)
+    return original(*args, **kwargs)
 
 
 def convert_to_geometric_mean(

@@ -13,6 +13,7 @@ import numpy as np
 from oq_japan_gmpe.analysis.prediction.model import Model, with_options
 from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.engine.members import members
+from oq_japan_gmpe.engine.options import changed, walk
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.common.adjusted import conversion_for
 from oq_japan_gmpe.gsim.common.magnitude_scales import CONVERSIONS
@@ -135,10 +136,8 @@ def lacks_conversion(gsim: Any) -> bool:
 
 
 def _with_conversion(described: dict[str, Any], rule: str) -> dict[str, Any]:
-    changed = dict(described)
-    for name, options in described.items():
+    copy = changed(described, lambda _, value: value)
+    for holder, name in walk(copy):
         if name == VerticalGMPE.__name__:
-            changed[name] = {**options, "mag_conversion": options.get("mag_conversion") or rule}
-        elif isinstance(options, dict):
-            changed[name] = _with_conversion(options, rule)
-    return changed
+            holder[name]["mag_conversion"] = holder[name].get("mag_conversion") or rule
+    return copy

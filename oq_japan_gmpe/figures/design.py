@@ -63,7 +63,8 @@ def _spectra_figure(spectra: pd.DataFrame, place: str, years: int) -> Figure:
         panels[1].sharey(panels[0])
         panels[0].set_title(textwrap.fill(str(model), 40), loc="left")
         for axes, label in zip(panels, labels, strict=True):
-            axes.set(xlabel="Period [s]", ylabel=label)
+            periods = rows["period"].min() / 1.15, rows["period"].max() * 1.15
+            axes.set(xlabel="Period [s]", ylabel=label, xlim=periods)
             style.finish(axes, "x")
         panels[0].set_ylim(0, 1.08 * rows[["horizontal", "vertical"]].max(axis=None))
         panels[2].set_ylim(0, 1.15 * np.fmax(rows["ratio"].max(), 0.5))

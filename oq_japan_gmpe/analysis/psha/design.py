@@ -55,7 +55,8 @@ def design_tables(
                 controlling += [{**key, **row} for row in _controlling(list(sums), own)]
                 if families := conditions.get((label, imt)):
                     rows = _conditional(list(sums), own, quantities, families)
-                    conditional += [{**key, "given": imt, **row} for row in rows]
+                    key["given"] = key.pop("imt")
+                    conditional += [{**key, **row} for row in rows]
     if not values:
         warnings.warn("there are no design values: no curve reaches a probability", stacklevel=3)
         return {}

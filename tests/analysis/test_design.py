@@ -1,0 +1,186 @@
+"""Design values from the made-up national model, against the independent integral."""
+
+import re
+import warnings
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from oq_japan_gmpe import InputError, analysis, figures
+from oq_japan_gmpe.cli.main import main
+from tests import integral, relations
+from tests.analysis.test_hazard import GAL, KAWASHIMA, MODEL, SITES, inputs, national, papers
+
+pytestmark = pytest.mark.xdist_group("design")
+
+NAME = "<script>alert(1)</script> & $1 第一小学校"
+LIST = f"name,lon,lat,vs30\n{NAME},139.69,35.69,250\nnowhere,,,250\nclinic,139.4,35.72,450\n"
+YEARS = 50
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    made = tmp_path_factory.mktemp("design")
+    (made / "list.csv").write_text(LIST, encoding="utf-8")
+    models = f"--model {KAWASHIMA} JSHIS2017 --imt SA(0.3) SA(2.0) JMA --component larger"
+    command = f"hazard {MODEL} --points {made}/list.csv {models} --years {YEARS} --design --gal"
+    assert main([*command.split(), "--format", "csv", "--out", str(made / "out")]) == 0
+    return made / "out"
+
+
+def rows_of(folder, name, site, **wanted):
+    table = pd.read_csv(folder / f"{name}.csv").query(f"lon == {site[0]}")
+    return table[(table[list(wanted)] == pd.Series(wanted)).all(axis=1)]
+
+
+def relation_at_level(folder, site, model, imt, poe):
+    [level] = rows_of(folder, "design_values", site, model=model, imt=imt, poe=poe)["level"]
+    if imt == "JMA":
+        return national(imt, [level], site)
+    family, period = ("PGA", 0) if imt == "PGA" else ("SA", float(imt[3:-1]))
+    return papers(relations.horizontal, family, period, [level / GAL], site, component="larger")
+
+
+def weighted_quakes(relation, site):
+    """By source, each quake with its expected number of exceedances."""
+    found, chances = {}, integral.by_source(relation, site, YEARS)
+    for code, (chance, parts) in integral.earthquakes(site, YEARS).items():
+        pairs = parts if chance is None else [(w, x) for w, quakes in parts for x in quakes]
+        weights = np.array([w * np.sum(integral.exceedance(relation, x)) for w, x in pairs])
+        if weights.any():
+            weights *= -np.log1p(-chances[code]) / weights.sum()
+            found[code] = weights, [x for _, x in pairs]
+    return found
+
+
+@pytest.mark.every_engine
+@pytest.mark.parametrize("site", SITES)
+@pytest.mark.parametrize(
+    "model, imt, poe",
+    [(KAWASHIMA, "PGA", 0.1), (KAWASHIMA, "SA(2.0)", 0.02), ("JSHIS2017", "JMA", 0.1)],
+)
+def test_controlling_earthquakes_meet_the_integral(folder, site, model, imt, poe):
+    expected = weighted_quakes(relation_at_level(folder, site, model, imt, poe), site)
+    total = sum(weights.sum() for weights, _ in expected.values())
+    rows = rows_of(folder, "controlling_earthquakes", site, model=model, imt=imt, poe=poe)
+    assert rows["share"].sum() == pytest.approx(1, abs=1e-4)
+    listed = rows.dropna(subset="code").set_index("code")
+    assert {code for code, (x, _) in expected.items() if x.sum() > 0.012 * total} <= {*listed.index}
+    for code, row in listed.iterrows():
+        weights, quakes = expected[code]
+        mag, distance = np.average([(x.mw, x.rrup) for x in quakes], 0, weights)
+        assert row["share"] == pytest.approx(weights.sum() / total, abs=0.005)
+        assert row["mag"] == pytest.approx(mag, abs=0.05)
+        assert row["distance"] == pytest.approx(distance, rel=0.05, abs=0.5)
+    assert listed["source"].is_unique
+
+
+@pytest.mark.parametrize("site", SITES)
+def test_the_share_beyond_the_data(folder, site):
+    """Kawashima's records are of Mj 5 to 7.9, within 300 km and at most 60 km deep."""
+    for imt in ("PGA", "SA(2.0)"):
+        expected = weighted_quakes(relation_at_level(folder, site, KAWASHIMA, imt, 0.1), site)
+        pairs = [pair for own in expected.values() for pair in zip(*own, strict=True)]
+        # The engine takes no flat plane, and the tilt puts the one at 60 km a little deeper.
+        beyond = [x.mj > 7.901 or x.repi > 300 or x.hypo_depth >= 60 for _, x in pairs]
+        share = np.average(beyond, weights=[weight for weight, _ in pairs])
+        row = rows_of(folder, "design_values", site, model=KAWASHIMA, imt=imt, poe=0.1).squeeze()
+        assert row["beyond_data"] == pytest.approx(share, abs=0.02)
+        assert row["extrapolated"] == (share > 0.5)
+
+
+@pytest.mark.parametrize("site", SITES)
+@pytest.mark.parametrize(
+    "given, imt, component, function",
+    [
+        ("PGA", "TA(0.3)", "random", relations.duration),
+        ("PGA", "TA2(0.5)", "random", relations.duration),
+        ("SA(2.0)", "LPGV", "random", relations.shino_horizontal),
+        ("SA(2.0)", "LPGA", "vertical", relations.shino_vertical),
+    ],
+)
+def test_values_given_the_earthquakes(folder, site, given, imt, component, function):
+    expected = weighted_quakes(relation_at_level(folder, site, KAWASHIMA, given, 0.02), site)
+    every = [pair for own in expected.values() for pair in zip(*own, strict=True)]
+    case = {"model": KAWASHIMA, "given": given, "poe": 0.02, "imt": imt, "component": component}
+    rows = rows_of(folder, "conditional_values", site, **case)
+    assert len(rows) > 1 and rows["source"].iloc[-1] == "All sources"
+    family, _, alpha = imt.rstrip(")").partition("(")
+    for row in rows.itertuples():
+        weights, quakes = expected.get(row.code) or zip(*every, strict=True)
+        found = [function(family, float(alpha or 0), inputs(x, site, x.mj), {}) for x in quakes]
+        medians, sigmas = np.transpose(found)
+        mean = np.average(np.log10(medians), weights=weights)
+        sigma = np.sqrt(np.average((np.log10(medians) - mean) ** 2 + sigmas**2, weights=weights))
+        expected_values = 10 ** (mean + sigma * np.array([-1, 0, 1]))
+        np.testing.assert_allclose([row.p16, row.median, row.p84], expected_values, rtol=0.04)
+
+
+def test_the_envelope_is_the_build_up_and_the_decay(folder):
+    site, case = (139.4, 35.72), {"model": KAWASHIMA, "poe": 0.1, "source": "All sources"}
+    medians = rows_of(folder, "conditional_values", site, **case).set_index("imt")["median"]
+    envelope, alphas = rows_of(folder, "envelopes", site, **case), [0.2, 0.3, 0.4, 0.5, 0.6, 0.7]
+    assert envelope["alpha"].tolist() == [*alphas, 1, *alphas[::-1]]
+    before, after = ([medians[f"{family}({x})"] for x in alphas] for family in ("TA1", "TA2"))
+    assert envelope["time"].tolist() == [*(-x for x in before), 0, *after[::-1]]
+
+
+@pytest.mark.parametrize("site", SITES)
+def test_the_vertical_spectrum_lies_on_the_integrals_curve(folder, site):
+    """The horizontal relation times the ratio is the vertical relation, with a sigma of its own."""
+    rows = rows_of(folder, "design_spectra", site, model=KAWASHIMA)
+    assert rows["period"].tolist() == [0, 0.3, 2] * 2 and set(rows["unit"]) == {"gal"}
+    np.testing.assert_allclose(rows["ratio"], rows["vertical"] / rows["horizontal"], rtol=1e-4)
+    for row in rows.query("period > 0").itertuples():
+
+        def relation(quake, row=row):
+            case = "SA", row.period, inputs(quake, site, quake.mj), {}
+            sigma, of_ratio = relations.horizontal(*case)[1], 0.19
+            total = np.sqrt(sigma**2 + of_ratio**2 - 2 * 0.31 * sigma * of_ratio)
+            return row.vertical * np.array([0.98, 1.02]), relations.vertical(*case)[0], total
+
+        above, below = integral.curve(relation, site, YEARS)
+        assert above > row.poe > below
+
+
+def test_every_row_of_the_list_is_in_every_table(folder):
+    for name in ("design_values", "design_spectra", "controlling_earthquakes", "envelopes"):
+        table = pd.read_csv(folder / f"{name}.csv")
+        assert table["name"].unique().tolist() == [NAME, "nowhere", "clinic"]
+        assert table.query("name == 'nowhere'")["model"].isna().all()
+
+
+def test_the_report_stands_alone_and_keeps_names_as_text(folder):
+    page, tags, texts = (folder / "report.html").read_text(encoding="utf-8"), [], []
+    parser = HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.handle_data = texts.append
+    parser.feed(page)
+    assert NAME in texts and "script" not in {tag for tag, _ in tags}
+    addresses = [found for _, own in tags for found in map(own.get, ("src", "href")) if found]
+    assert len(addresses) == 6 and all(one.startswith("data:image/png") for one in addresses)
+    order = ["Values", "Figures", "Inputs and version", "Assumptions", "Limits", "Credits"]
+    assert re.findall("<h2>(.*)</h2>", page) == order
+    for row in pd.read_csv(folder / "design_spectra.csv").dropna(subset="vertical").itertuples():
+        mark = " †" if row.vertical_extrapolated else ""
+        assert f"{float(f'{row.vertical:.3g}'):g}{mark}" in texts
+
+
+def test_the_national_method_gets_a_spectrum_from_zhao():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        found = analysis.hazard(MODEL, imts="SA(4.0)", at=(139.4, 35.72), vs30=450, design=True)
+    assert "the spectra are from Zhao et al. (2006)" in str(found.account)
+    spectra = found.design["design_spectra"].query("poe == 0.06").set_index("imt")
+    assert spectra["horizontal"].notna().all() and spectra["vertical"].isna().tolist() == [0, 1]
+    assert "ZhaoEtAl2006SSlab" in figures.design_report(found)
+
+
+def test_a_report_needs_the_design_step():
+    class Plain:
+        design = {}
+
+    with pytest.raises(InputError, match="design=True"):
+        figures.design_report(Plain())

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 
 from oq_japan_gmpe.analysis.psha import results
 from oq_japan_gmpe.errors import InputError
@@ -35,7 +36,7 @@ def draw_hazard(
         drawn = {"hazard_curves": curves_figure(curves, title, years, hazard.poes), **drawn}
     for name, figure in drawn.items():
         for legend in figure.legends:
-            legend.set_title(" ".join(hazard.scene.notes), {"size": 7})
+            legend.set_title(" ".join(hazard.scene.notes), FontProperties(size=7))
         yield name, figure
     if count > UNMAPPED_SITES:
         yield from _maps(hazard)

@@ -10,12 +10,14 @@ from typing import Any
 import pandas as pd
 
 from oq_japan_gmpe import __version__
-from oq_japan_gmpe.analysis.prediction.model import PLUGIN_MODELS
 from oq_japan_gmpe.analysis.psha import results
 from oq_japan_gmpe.analysis.psha.design import ALL_SOURCES
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.figures.design import chance, leading, site_figures
+from oq_japan_gmpe.gsim.kawashima_1985_duration import KawashimaEtAl1985Duration
+from oq_japan_gmpe.gsim.kawashima_1985_vh_ratio import KawashimaEtAl1985VHRatio
+from oq_japan_gmpe.gsim.shino_katayama_1988 import ShinoKatayama1988
 from oq_japan_gmpe.intensity import INTENSITY
 
 #: Ours: with more sites than this, the page has one line for each place and details of the first
@@ -23,7 +25,7 @@ DETAILED_SITES = 12
 _LISTED_SOURCES = 4
 _SUMMARY_IMTS = (INTENSITY, "PGV", "PGA", "SA(0.2)", "SA(1.0)")
 _DURATIONS = {"TA(0.2)": "Above 0.2 of the peak", "TA(0.5)": "Above 0.5 of the peak"}
-_CITED = ("KawashimaEtAl1985VHRatio", "KawashimaEtAl1985Duration", "ShinoKatayama1988")
+_CITED = (KawashimaEtAl1985VHRatio, KawashimaEtAl1985Duration, ShinoKatayama1988)
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -54,7 +56,7 @@ def design_report(hazard: results.Hazard) -> str:
         inputs=_table(["Input", "Value"], _inputs(hazard), texts=2),
         assumptions=_items(map(_sentence, details.get(False, []))),
         limits=_items(map(_sentence, details.get(True, []))),
-        papers=_items(PLUGIN_MODELS[name].CITATION for name in _CITED),
+        papers=_items(model.CITATION for model in _CITED),
     )
 
 

@@ -131,7 +131,8 @@ class Disaggregation:
         levels = levels[first_site + rows["sids"].to_numpy()]
         total, beyond = np.zeros((2, *levels.shape))
         for model, maker in self._branches(number, source.group):
-            epsilons = _epsilons(model, plan.imts, *_log_normal(maker, rows), levels)
+            mean, sigma = _log_normal(maker, rows)
+            epsilons = _epsilons(model, plan.imts, mean, sigma, levels)
             chances = _exceedance(epsilons, self.jobs.truncation)
             rates = _expected_numbers(source, rows, chances) * (model.weight("") or 1)
             total += rates

@@ -37,7 +37,7 @@ _ANY_SPACING = 5.0
 def write_for_own_jobs(regions: Mapping[Source, str], years: int, folder: Path) -> None:
     """The source model, with one logic tree for event-based jobs and one for all others."""
     patterns = {one: name for one, name in regions.items() if isinstance(one, Exclusive)}
-    files = {
+    files: dict[str, Mapping[Any, str]] = {
         "source_model.xml": {one: name for one, name in regions.items() if one not in patterns},
         "patterns.xml": patterns,
         "patterns_event_based.xml": {
@@ -54,7 +54,8 @@ def write_for_own_jobs(regions: Mapping[Source, str], years: int, folder: Path) 
 
 def write_sources(regions: Mapping[Any, str], years: int, path: Path) -> None:
     """Each source under its region type. The engine puts surfaces of points in an HDF5 file."""
-    independent, groups = defaultdict(list), []
+    independent: dict[str, list[Any]] = defaultdict(list)
+    groups = []
     for one, region in regions.items():
         if isinstance(one, Exclusive):
             groups.append(_exclusive(one, region))

@@ -377,4 +377,5 @@ def _scene(
     notes = ("The sources are made up: these are no real figures.",)
     if not model.is_made_up:
         notes = (f"{credit} Our calculation, not an official result.",)
-    return Scene(description, notes=notes, region=ground.region and checked_region(ground.region))
+    region = checked_region(ground.region) if ground.region else None
+    return Scene(description, notes=notes, region=region)

@@ -80,7 +80,7 @@ def open_download(path: str | os.PathLike[str], case: str | None = None) -> Down
     if len(editions) > 1:
         listed = " and ".join(f"{edition} ({file.name})" for edition, file in editions.items())
         raise InputError(f"{path}: mixes the editions {listed}. Keep one edition in a folder")
-    download = Download(os.fspath(path), *editions)
+    download = Download(os.fspath(path), next(iter(editions)))
     first_of: dict[str, tuple[TextFile, bool]] = {}
     for file, name in sorted(names.items(), key=lambda item: not (item[1] and item[1][3])):
         if not name:

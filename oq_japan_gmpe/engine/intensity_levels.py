@@ -64,7 +64,13 @@ def turn_into_pgv(relation: str, mean: np.ndarray, sig: np.ndarray) -> None:
 
 
 def exceedance(
-    original: Callable[..., Any], gsim: Any, mean_std: Any, cmaker: Any, *args: Any, **kwargs: Any
+    original: Callable[..., Any],
+    gsim: Any,
+    mean_std: Any,
+    cmaker: Any,
+    /,
+    *args: Any,
+    **kwargs: Any,
 ) -> Any:
     """Wraps ``set_poes``."""
     relation = vars(gsim).get("intensity_relation")

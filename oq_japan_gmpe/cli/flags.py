@@ -7,8 +7,8 @@ from oq_japan_gmpe.errors import InputError
 
 COMPONENTS = ("resultant", "larger", "average", "geometric_mean")
 DISTANCES = ("rrup", "rjb", "repi", "rhypo")
-MODEL_HELP = 'any model that the engine knows, as Name or "Name(option=value, ...)"'
-FAULTS_HELP = "J-SHIS's SHP_TYPE1 or SHP_TYPE2 file, or a folder or zip of them"
+MODEL_HELP = 'any model that the engine knows, written as Name or "Name(option=value, ...)"'
+FAULTS_HELP = "a fault file of J-SHIS (SHP_TYPE1 or SHP_TYPE2), or a folder or zip of them"
 PICTURE_FORMATS = ("png", "svg", "pdf")
 MAP_FORMATS = ("csv", "geojson", "geotiff")
 INTENSITY_RELATIONS = ("fujimoto2005", "midorikawa1999")
@@ -29,16 +29,20 @@ def many(parser: argparse.ArgumentParser, flag: str, help: str, **details: Any) 
 
 
 def models_and_imts(parser: argparse.ArgumentParser, imt_default: str = "") -> None:
-    parser.add_argument("--model", action="append", help=f"{MODEL_HELP}; one or more")
+    parser.add_argument("--model", action="append", help=f"{MODEL_HELP}; give one or more")
     parser.add_argument(
-        "--logic-tree", metavar="XML", help="take its models, and add their weighted median"
+        "--logic-tree",
+        metavar="XML",
+        help="use the models of this logic tree, and add their weighted median",
     )
-    parser.add_argument("--trt", metavar="NAME", help="the logic tree's tectonic region type")
+    parser.add_argument(
+        "--trt", metavar="NAME", help="the tectonic region type of the logic tree's branch set"
+    )
     default = f" (default {imt_default})" if imt_default else ""
     many(
         parser,
         "--imt",
-        f'such as PGA, "SA(1.0)" or JMA for intensity{default}',
+        f'the intensity measures, such as PGA, "SA(1.0)" or JMA for JMA intensity{default}',
         required=not imt_default,
     )
     intensity_relation(parser)
@@ -49,7 +53,8 @@ def intensity_relation(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--intensity-relation",
         choices=INTENSITY_RELATIONS,
-        help="turns PGV into JMA intensity (default fujimoto2005; for JSHIS2017, midorikawa1999)",
+        help="the relation that converts PGV to JMA intensity (default fujimoto2005, but "
+        "midorikawa1999 for JSHIS2017)",
     )
 
 
@@ -59,34 +64,43 @@ def magnitude_scale(parser: argparse.ArgumentParser) -> None:
         "--mag-scale",
         type=lambda text: spellings.get(text.lower(), text),
         choices=("Mw", "JMA"),
-        help="that of the magnitude, so that each model gets its own (default: no conversion)",
+        help="the scale of the magnitude that you give. It is converted for the models that use "
+        "the other scale (default: no conversion)",
     )
     parser.add_argument(
         "--mag-conversion",
         choices=MAG_CONVERSIONS,
-        help="Mw = 0.78 Mj + 1.08 for crustal earthquakes (default), or Mw = Mj for others",
+        help="the rule for --mag-scale: takemura1990 (default) is Mw = 0.78 Mj + 1.08, for "
+        "crustal earthquakes; none is Mw = Mj, for other earthquakes",
     )
 
 
 def region(parser: argparse.ArgumentParser, note: str) -> None:
     sides = ("WEST", "SOUTH", "EAST", "NORTH")
-    parser.add_argument("--region", type=float, nargs=4, metavar=sides, help=f"degrees; {note}")
+    parser.add_argument(
+        "--region", type=float, nargs=4, metavar=sides, help=f"the limits in degrees {note}"
+    )
 
 
 def component(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--component", choices=COMPONENTS, help="default: geometric_mean if the models differ"
+        "--component",
+        choices=COMPONENTS,
+        help="convert the results to this horizontal component (default: geometric_mean if the "
+        "models differ)",
     )
 
 
 def points(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--points", metavar="CSV", help="a list of places, with lon and lat (or 経度 and 緯度)"
+        "--points",
+        metavar="CSV",
+        help="a list of places, with columns lon and lat (or 経度 and 緯度)",
     )
 
 
 def gal(parser: argparse.ArgumentParser, what: str = "accelerations") -> None:
-    parser.add_argument("--gal", action="store_true", help=f"{what} in gal, not g")
+    parser.add_argument("--gal", action="store_true", help=f"give {what} in gal instead of g")
 
 
 def extras(parser: argparse.ArgumentParser) -> None:
@@ -96,21 +110,25 @@ def extras(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="any other input that a model needs, such as z1pt0=100; repeat it",
+        help="set any other input that a model needs, such as z1pt0=100; may be repeated",
     )
 
 
 def rupture_and_site(parser: argparse.ArgumentParser) -> None:
     magnitude_scale(parser)
-    parser.add_argument("--vs30", type=float, help="m/s (default 400)")
-    parser.add_argument("--depth", type=float, help="of the hypocentre, km (default 15)")
+    parser.add_argument("--vs30", type=float, help="the site's Vs30 in m/s (default 400)")
+    parser.add_argument(
+        "--depth", type=float, help="the depth of the hypocentre in km (default 15)"
+    )
     rupture_shape(parser)
 
 
 def rupture_shape(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--dip", type=float, help="degrees (default 90)")
-    parser.add_argument("--rake", type=float, help="degrees (default 0)")
-    parser.add_argument("--point-source", action="store_true", default=None, help="no extent")
+    parser.add_argument("--dip", type=float, help="the dip in degrees (default 90)")
+    parser.add_argument("--rake", type=float, help="the rake in degrees (default 0)")
+    parser.add_argument(
+        "--point-source", action="store_true", default=None, help="treat the rupture as a point"
+    )
 
 
 def output(
@@ -119,7 +137,11 @@ def output(
     """A folder for results. A command that maps names its default formats."""
     suffix = f" (default {default})" if default else ""
     parser.add_argument(
-        "--out", default=default, required=not default, metavar="DIR", help=f"for results{suffix}"
+        "--out",
+        default=default,
+        required=not default,
+        metavar="DIR",
+        help=f"the folder for the results{suffix}",
     )
     offered = PICTURE_FORMATS + MAP_FORMATS * bool(map_formats)
     formats(parser, offered, map_formats or "png")
@@ -135,7 +157,7 @@ def formats(
     many(
         parser,
         "--format",
-        f"one or more, in place of the default: {default}",
+        f"the file formats to write (default: {default})",
         type=lambda text: spellings.get(text.lower(), text.lower()),
         choices=offered,
     )

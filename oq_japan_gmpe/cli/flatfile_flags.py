@@ -12,8 +12,8 @@ FILE_COMPONENTS = (
     *("h1", "h2", "vertical"),
 )
 INPUT_HELP = (
-    "flatfiles in any known layout, as text or xlsx; ShakeMap's stationlist.json; "
-    "years of JMA's bulletin; NIED's zip"
+    "the records: flatfiles as text or xlsx, ShakeMap's stationlist.json, "
+    "yearly files of JMA's bulletin, or the zip of NIED's flatfile"
 )
 
 _LIMITS = ("min_mag", "max_mag", "min_depth", "max_depth", "min_distance", "max_distance")
@@ -28,25 +28,29 @@ def _mapping(text: str) -> tuple[str, str]:
 
 def add_headings(parser: ArgumentParser) -> Any:
     """Returns their group."""
-    group = parser.add_argument_group("what the headings do not say")
+    group = parser.add_argument_group("how to read a table whose layout is not recognised")
     group.add_argument(
         "--column",
         type=_mapping,
         action="append",
         metavar="OURS=THEIRS",
-        help="the heading of one of our columns, as in PGA_h1=acc_ns; repeat it",
+        help="read one of our columns from your heading, as in PGA_h1=acc_ns; may be repeated",
     )
     group.add_argument(
         "--unit",
         action="append",
         metavar="[NAME=]UNIT",
-        help="as in gal, PGV=m/s or hypo_depth=m; repeat it",
+        help="a unit in the file, such as gal, PGV=m/s or hypo_depth=m; may be repeated",
     )
     group.add_argument(
-        "--file-component", choices=FILE_COMPONENTS, help="of motion whose heading gives none"
+        "--file-component",
+        choices=FILE_COMPONENTS,
+        help="the component of the motion, where a heading does not state it",
     )
     group.add_argument(
-        "--spectra", choices=("absolute", "pseudo"), help="the kind of spectral acceleration"
+        "--spectra",
+        choices=("absolute", "pseudo"),
+        help="the kind of spectral acceleration in the file",
     )
     return group
 
@@ -56,36 +60,55 @@ def add_reading(parser: ArgumentParser) -> None:
     group.add_argument(
         "--rupture",
         metavar="FILE",
-        help="NRML or ShakeMap's JSON: the earthquake of a file of stations",
+        help="take the earthquake and the distances from this rupture (NRML or ShakeMap's JSON)",
     )
-    group.add_argument("--stations", metavar="CSV", help="station, with vs30, site_class, lon, lat")
+    group.add_argument(
+        "--stations",
+        metavar="CSV",
+        help="a table with the column station, and any of vs30, site_class, lon and lat",
+    )
 
 
 def add_selectors(parser: ArgumentParser, with_distance_type: bool = True) -> Any:
     """Returns their group, for a command's own."""
-    group = parser.add_argument_group("which rows to use (limits include their ends)")
+    group = parser.add_argument_group("which records to use (a value equal to a limit is kept)")
     for name in _LIMITS:
         unit = "M" if name.endswith("mag") else "KM"
-        group.add_argument(f"--{name.replace('_', '-')}", type=float, metavar=unit)
+        group.add_argument(
+            f"--{name.replace('_', '-')}",
+            type=float,
+            metavar=unit,
+            help=f"the {name.replace('_', 'imum ').replace('mag', 'magnitude')}",
+        )
     if with_distance_type:
         group.add_argument(
-            "--distance-type", choices=flags.DISTANCES, help="default: the best in the file"
+            "--distance-type",
+            choices=flags.DISTANCES,
+            help="the distance to select by (default: the first of rrup, rhypo, rjb and repi in "
+            "the file)",
         )
-    group.add_argument("--since", metavar="DATE", help="such as 2001, 2001-03 or 2001-03-24")
-    group.add_argument("--until", metavar="DATE")
-    group.add_argument("--event", nargs="+", action="extend", help="only these earthquakes")
+    group.add_argument(
+        "--since", metavar="DATE", help="the first date, such as 2001, 2001-03 or 2001-03-24"
+    )
+    group.add_argument("--until", metavar="DATE", help="the last date, in the same form")
+    group.add_argument(
+        "--event", nargs="+", action="extend", help="use only the earthquakes with these names"
+    )
     group.add_argument(
         "--min-predicted",
         nargs=3,
         metavar=("MODEL", "IMT", "LEVEL"),
-        help="only where this model's median reaches the level, in g or cm/s; avoids censoring",
+        help="use only records where this model's median reaches the level, in g or cm/s. This "
+        "avoids the bias of a file that omits weak motion",
     )
     return group
 
 
 def add_flagged(group: Any) -> None:
     group.add_argument(
-        "--include-flagged", action="store_true", help="also use values that a record's flags spoil"
+        "--include-flagged",
+        action="store_true",
+        help="also use the values that measure flagged as doubtful",
     )
 
 
@@ -97,7 +120,9 @@ def add_all(parser: ArgumentParser) -> None:
     group = add_selectors(parser)
     add_flagged(group)
     group.add_argument(
-        "--include-out-of-range", action="store_true", help="also use rows beyond a model's data"
+        "--include-out-of-range",
+        action="store_true",
+        help="also use records outside the range of a model's data",
     )
 
 

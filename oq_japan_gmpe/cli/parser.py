@@ -59,7 +59,7 @@ def build_parser() -> argparse.ArgumentParser:
     modules = {name: import_module(f"oq_japan_gmpe.cli.commands.{name}") for name in COMMANDS}
     parser = _Parser(
         prog="oq-japan",
-        description="Japanese strong-motion relations in OpenQuake.",
+        description="Hazard, shake maps and ground-motion models for Japan, with OpenQuake.",
         **examples(
             [f"{name} {modules[name].EXAMPLES[0]}" for name in ("models", "predict", "demo")]
         ),

@@ -8,33 +8,46 @@ from oq_japan_gmpe.cli.flags import given
 
 
 def add_all(parser: ArgumentParser) -> None:
-    parser.add_argument("jshis", metavar="JSHIS", help="J-SHIS's parameters, as a folder or a zip")
+    parser.add_argument(
+        "jshis",
+        metavar="JSHIS",
+        help="the parameter files of J-SHIS's source model, as a folder or a zip",
+    )
     group = parser.add_argument_group("the source model")
-    group.add_argument("--years", type=float, help="the length of time: 30 (default) or 50")
+    group.add_argument(
+        "--years", type=float, help="the investigation time in years: 30 (default) or 50"
+    )
     group.add_argument(
         "--case",
         choices=("average", "maximum"),
-        help="of the faults' probabilities (default: the average, where the files have it)",
+        help="J-SHIS's case for the probabilities of the faults (default: average, where the "
+        "files have it)",
     )
     group.add_argument(
         "--weights",
         metavar="CSV",
-        help="the pattern and weight of each way to break Nankai or Sagami",
+        help="a table with the columns pattern and weight, for the rupture patterns of Nankai or "
+        "Sagami",
     )
     group.add_argument(
         "--crustal-max-mag",
         type=float,
         metavar="MJ",
-        help="the largest crustal earthquake away from known faults (default 7.3)",
+        help="the largest JMA magnitude of a crustal earthquake away from known faults (default "
+        "7.3)",
     )
     group.add_argument(
         "--plate-max-mag",
         type=float,
         metavar="M",
-        help="the same in a plate zone that has no file of large earthquakes (default 7.5)",
+        help="the largest magnitude in a plate zone that has no file of large earthquakes "
+        "(default 7.5)",
     )
     group.add_argument(
-        "--max-distance", type=float, metavar="KM", help="from a site to a source (default 300)"
+        "--max-distance",
+        type=float,
+        metavar="KM",
+        help="ignore earthquakes farther than this from a site (default 300)",
     )
 
 

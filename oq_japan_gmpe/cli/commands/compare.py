@@ -17,7 +17,7 @@ FIGURE_9A = {
 }
 
 
-SUMMARY = "draw trellis plots of several models"
+SUMMARY = "compare models in plots against distance, magnitude and period"
 EXAMPLES = [
     "--model MolasYamazaki1996 --model KawashimaEtAl1984 --model ZhaoEtAl2006Asc",
     "--logic-tree gmpe_logic_tree.xml --imt PGA --flatfile flatfile.csv",
@@ -26,17 +26,30 @@ EXAMPLES = [
 
 def add_flags(parser: ArgumentParser) -> None:
     flags.models_and_imts(parser, "SA(0.2) and SA(1.0)")
-    flags.many(parser, "--mag", "one panel each (default 6 7 8)", type=float)
-    flags.many(parser, "--distance", "km, one panel each (default 30 100)", type=float)
-    parser.add_argument("--distance-type", choices=flags.DISTANCES, help="default rrup")
-    parser.add_argument("--component", choices=flags.COMPONENTS, help="default geometric_mean")
+    flags.many(parser, "--mag", "the magnitudes, each in its own panel (default 6 7 8)", type=float)
+    flags.many(
+        parser,
+        "--distance",
+        "the distances in km, each in its own panel (default 30 100)",
+        type=float,
+    )
     parser.add_argument(
-        "--fig9a", action="store_true", help="the case of Molas and Yamazaki's Fig. 9(a)"
+        "--distance-type", choices=flags.DISTANCES, help="the measure of distance (default rrup)"
+    )
+    parser.add_argument(
+        "--component",
+        choices=flags.COMPONENTS,
+        help="the horizontal component to compare on (default geometric_mean)",
+    )
+    parser.add_argument(
+        "--fig9a",
+        action="store_true",
+        help="use the earthquake and the site of Molas and Yamazaki's Fig. 9(a)",
     )
     flags.rupture_and_site(parser)
     flags.gal(parser)
     flags.output(parser, "comparison")
-    flags.many(parser, "--flatfile", "lay these records over the curves", metavar="INPUT")
+    flags.many(parser, "--flatfile", "draw these records over the curves", metavar="INPUT")
     flatfile_flags.add_reading(parser)
     flatfile_flags.add_flagged(flatfile_flags.add_selectors(parser, with_distance_type=False))
 

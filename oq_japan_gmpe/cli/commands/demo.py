@@ -22,12 +22,14 @@ DEMOS = (
     "calibration",
 )
 
-SUMMARY = "copy out a demo and run it"
+SUMMARY = "copy an example to a folder and run it"
 EXAMPLES = ["national_hazard kobe_shakemap"]
 
 
 def add_flags(parser: ArgumentParser) -> None:
-    parser.add_argument("name", nargs="*", help=f"{', '.join(DEMOS)} or all; none lists them")
+    parser.add_argument(
+        "name", nargs="*", help=f"{', '.join(DEMOS)} or all. Without a name, the demos are listed"
+    )
     flags.output(parser, "oq-japan-demos")
 
 

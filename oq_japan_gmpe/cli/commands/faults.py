@@ -11,8 +11,13 @@ EXAMPLES = ["P-Y2017-PRM-SHP_TYPE1_LND_A98F_EN.csv Tachikawa"]
 
 def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("faults", metavar="FILE", help=flags.FAULTS_HELP)
-    parser.add_argument("word", nargs="*", metavar="WORD", help="a part of a code or name")
-    parser.add_argument("--csv", action="store_true", help="print CSV, not a table")
+    parser.add_argument(
+        "word",
+        nargs="*",
+        metavar="WORD",
+        help="list only the faults with this in their code or name",
+    )
+    parser.add_argument("--csv", action="store_true", help="print CSV instead of a table")
 
 
 def run(args: Namespace) -> None:

@@ -26,14 +26,22 @@ EXAMPLES = [
 def add_flags(parser: ArgumentParser) -> None:
     flatfile_flags.add_all(parser)
     flags.extras(parser)
-    flags.many(parser, "--imt", "default: all in the file that the model or form covers")
+    flags.many(
+        parser,
+        "--imt",
+        "the intensity measures to fit (default: all that both the file and the model have)",
+    )
     what = parser.add_mutually_exclusive_group()
     what.add_argument("--model", help=f"calibrate {flags.MODEL_HELP}")
-    what.add_argument("--refit", action="store_true", help="estimate the coefficients too")
+    what.add_argument(
+        "--refit",
+        action="store_true",
+        help="estimate the coefficients of MolasYamazaki1996 as well as its station terms",
+    )
     what.add_argument(
         "--form",
         choices=FORMS,
-        help="fit another paper's equation instead",
+        help="estimate the coefficients of another paper's equation",
     )
     parser.add_argument(
         "--trends",
@@ -48,19 +56,20 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--cross-validate",
         action="store_true",
-        help="also test on earthquakes left out, and with --model on stations",
+        help="also test the fit on earthquakes that are left out of it, and with --model on "
+        "stations that are left out",
     )
     parser.add_argument(
         "--component",
         choices=(*flags.COMPONENTS, "random", "vertical"),
-        help="with --form (default: the paper's)",
+        help="with --form: the component to fit (default: the paper's)",
     )
     parser.add_argument(
         "--plot-stations",
         type=int,
         default=96,
         metavar="N",
-        help="draw the N best-recorded stations (default 96)",
+        help="draw the N stations with the most records (default 96)",
     )
 
 

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from oq_japan_gmpe.cli import flags, flatfile_flags
 
-SUMMARY = "write any flatfile, or JMA's bulletin, in our layout"
+SUMMARY = "convert any flatfile, or JMA's bulletin, to the oq-japan layout"
 EXAMPLES = [
     "i2001.zip i2002.zip code_p.dat --min-mag 5 --stations vs30.csv --out bulletin.csv",
     "mine.xlsx --column event=EQ --column PGA=Peak --unit gal --file-component larger --out f.csv",
@@ -14,7 +14,7 @@ EXAMPLES = [
 def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("flatfile", nargs="+", metavar="INPUT", help=flatfile_flags.INPUT_HELP)
     parser.add_argument("--out", required=True, metavar="FILE", help="the CSV to write")
-    flags.many(parser, "--imt", "write only these (default: all)")
+    flags.many(parser, "--imt", "write only these intensity measures (default: all)")
     flags.extras(parser)
     flatfile_flags.add_reading(parser)
     flatfile_flags.add_selectors(parser)

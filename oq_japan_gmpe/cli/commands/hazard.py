@@ -25,21 +25,34 @@ def add_flags(parser: ArgumentParser) -> None:
         help=f"{flags.MODEL_HELP}; each gets its own curves (default: JSHIS2017, J-SHIS's method)",
     )
     parser.add_argument(
-        "--logic-tree", metavar="XML", help="weighted models for the three usual region types"
+        "--logic-tree",
+        metavar="XML",
+        help="a ground-motion logic tree for Active Shallow Crust, Subduction Interface and "
+        "Subduction IntraSlab",
     )
-    flags.many(parser, "--imt", 'such as PGA or "SA(1.0)" (default for JSHIS2017: JMA and PGV)')
+    flags.many(
+        parser,
+        "--imt",
+        'the intensity measures, such as PGA or "SA(1.0)" (default for JSHIS2017: JMA and PGV)',
+    )
     flags.component(parser)
     flags.intensity_relation(parser)
     flags.many(
         parser,
         "--poes",
-        "probabilities at which to give levels (default 0.06 0.012, or in 50 years 0.1 0.02)",
+        "give the levels at these probabilities of exceedance (default 0.06 0.012 in 30 years, or "
+        "0.1 0.02 in 50 years)",
         type=float,
         metavar="P",
     )
-    flags.many(parser, "--levels", "of the curves (default: 51 that span them)", type=float)
+    flags.many(
+        parser, "--levels", "the levels of the hazard curves (default: 51 levels)", type=float
+    )
     parser.add_argument(
-        "--truncation", type=float, metavar="SIGMAS", help="where the scatter is cut (default 3)"
+        "--truncation",
+        type=float,
+        metavar="SIGMAS",
+        help="truncate the ground motion at this many standard deviations (default 3)",
     )
     parser.add_argument(
         "--design",
@@ -52,16 +65,28 @@ def add_flags(parser: ArgumentParser) -> None:
 
     places: Any = parser.add_argument_group("the places")
     places.add_argument(
-        "--at", type=float, nargs=2, action="append", metavar=("LON", "LAT"), help="may be repeated"
+        "--at",
+        type=float,
+        nargs=2,
+        action="append",
+        metavar=("LON", "LAT"),
+        help="the position of one place; may be repeated",
     )
     flags.points(places)
-    flags.region(places, "for a map")
+    flags.region(places, "of a hazard map")
     places.add_argument(
-        "--spacing", type=float, metavar="KM", help="of a map (default: 30 steps across it)"
+        "--spacing",
+        type=float,
+        metavar="KM",
+        help="the distance between the sites of a map (default: 30 steps across it)",
     )
-    places.add_argument("--vs30", type=float, help="m/s, for places that have none of their own")
     places.add_argument(
-        "--site-model", metavar="MESH", help="J-SHIS's 250 m mesh, as a tile, a folder or a zip"
+        "--vs30", type=float, help="the Vs30 in m/s of places that have none in the list"
+    )
+    places.add_argument(
+        "--site-model",
+        metavar="MESH",
+        help="take Vs30 from J-SHIS's 250 m mesh: a tile, a folder or a zip",
     )
     flags.extras(places)
     source_flags.add_all(parser)

@@ -27,22 +27,34 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "path",
         nargs="+",
-        help="files, folders or archives: K-NET, KiK-net, JMA, PEER, miniSEED, SAC or columns",
+        help="files, folders or archives of accelerograms: K-NET, KiK-net, JMA, PEER, miniSEED, "
+        "SAC or plain columns",
     )
     parser.add_argument("--out", required=True, metavar="FLATFILE", help="the CSV to write")
     parser.add_argument(
-        "--stations", metavar="CSV", help="station, with vs30, site_class, lon, lat"
+        "--stations",
+        metavar="CSV",
+        help="a table with the column station, and any of vs30, site_class, lon and lat",
     )
     parser.add_argument(
-        "--events", metavar="CSV", help="event, with origin_time, mag, hypo_lon, hypo_lat, ..."
+        "--events",
+        metavar="CSV",
+        help="a table of earthquakes, with the column event and others such as origin_time, mag, "
+        "hypo_lon and hypo_lat",
     )
     parser.add_argument(
-        "--rupture", metavar="FILE", help="NRML or ShakeMap's JSON, for the distances"
+        "--rupture",
+        metavar="FILE",
+        help="compute the distances to this rupture (NRML or ShakeMap's JSON)",
     )
     parser.add_argument(
-        "--unit", help="of files that state none: gal, g, m/s2, ... or the gal in one count"
+        "--unit",
+        help="the unit of files that state none, such as gal, g or m/s2; or the number of gal in "
+        "one count",
     )
-    parser.add_argument("--dt", type=float, help="the time step of columns that have no times, s")
+    parser.add_argument(
+        "--dt", type=float, help="the time step in s, for plain columns that have no times"
+    )
     parser.add_argument(
         "--window",
         type=_pair,
@@ -50,22 +62,51 @@ def add_flags(parser: ArgumentParser) -> None:
         help="measure only these seconds of each record",
     )
     parser.add_argument(
-        "--windows", metavar="CSV", help="station, window_start, window_end, and perhaps event"
+        "--windows",
+        metavar="CSV",
+        help="a table of windows, with the columns station, window_start, window_end and "
+        "optionally event",
     )
-    parser.add_argument("--sensor", choices=("surface", "borehole"), default="surface")
     parser.add_argument(
-        "--band", type=_band, help="default (above 0.1 Hz), kawashima (1/3-12 Hz) or LOW,HIGH"
+        "--sensor",
+        choices=("surface", "borehole"),
+        default="surface",
+        help="which sensor to measure (default surface)",
     )
-    flags.many(parser, "--periods", "s (default: the papers', 0.05 to 10)", type=float)
-    flags.many(parser, "--damping", "per cent (default 5)", type=float)
-    parser.add_argument("--undamped-sv", action="store_true", help="add undamped SV, 2 to 20 s")
-    parser.add_argument("--summary", metavar="DIR", help="also write Ansary's ratios and rose")
-    parser.add_argument("--include-flagged", action="store_true", help="in the summary")
+    parser.add_argument(
+        "--band",
+        type=_band,
+        help="the pass band of the filter: default (above 0.1 Hz), kawashima (1/3-12 Hz) or "
+        "LOW,HIGH in Hz",
+    )
+    flags.many(
+        parser,
+        "--periods",
+        "the periods of the spectra in s (default: 17 periods from 0.05 to 10)",
+        type=float,
+    )
+    flags.many(
+        parser, "--damping", "the damping of the spectra in per cent (default 5)", type=float
+    )
+    parser.add_argument(
+        "--undamped-sv", action="store_true", help="add undamped velocity spectra from 2 to 20 s"
+    )
+    parser.add_argument(
+        "--summary",
+        metavar="DIR",
+        help="also write the ratios between components, and a rose diagram of the peaks' "
+        "directions",
+    )
+    parser.add_argument(
+        "--include-flagged", action="store_true", help="use flagged values in the summary too"
+    )
     parser.add_argument("--figures", metavar="DIR", help="also draw each record")
     parser.add_argument("--only-flagged", action="store_true", help="draw only flagged records")
     flags.gal(parser, "the spectra of --figures")
     flags.formats(parser)
-    parser.add_argument("--workers", type=int, help="default: one per core")
+    parser.add_argument(
+        "--workers", type=int, help="the number of processes (default: one per core)"
+    )
 
 
 def run(args: Namespace) -> int:

@@ -8,7 +8,9 @@ EXAMPLES = ["", "MolasYamazaki1996"]
 
 
 def add_flags(parser: ArgumentParser) -> None:
-    parser.add_argument("name", nargs="?", help="one model to describe, ours or the engine's")
+    parser.add_argument(
+        "name", nargs="?", help="the model to describe, from this plugin or from the engine"
+    )
 
 
 def run(args: Namespace) -> None:

@@ -12,8 +12,10 @@ EXAMPLES = ["-1", "-1 --gal --region 139.4 35.5 140 35.9"]
 
 def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("calc", help="a calculation ID, -1 for the latest, or a calc_N.hdf5 file")
-    flags.many(parser, "--site", "site numbers, from 0 (default: up to 3)", type=int)
-    flags.region(parser, "the frame of the maps")
+    flags.many(
+        parser, "--site", "the sites to draw, numbered from 0 (default: up to 3 sites)", type=int
+    )
+    flags.region(parser, "of the maps")
     flags.gal(parser)
     flags.output(parser, "plots", map_formats="png")
 

@@ -14,7 +14,7 @@ from oq_japan_gmpe.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-SUMMARY = "print medians and sigmas"
+SUMMARY = "print a model's medians and sigmas"
 EXAMPLES = [
     "KawashimaEtAl1984 --mag 7 --distance 50 --vs30 300 --gal",
     "KawashimaEtAl1985Duration --mag 7 --distance 50 --bracketed 0.05",
@@ -24,23 +24,38 @@ EXAMPLES = [
 def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("model", nargs="?", help=flags.MODEL_HELP)
     parser.add_argument(
-        "--model", action="append", dest="flagged", metavar="MODEL", help="the same"
+        "--model",
+        action="append",
+        dest="flagged",
+        metavar="MODEL",
+        help="another way to name the model",
     )
-    flags.many(parser, "--mag", "magnitudes", type=float, required=True)
-    flags.many(parser, "--distance", "km, in the model's own measure", type=float, required=True)
+    flags.many(parser, "--mag", "one or more magnitudes", type=float, required=True)
+    flags.many(
+        parser,
+        "--distance",
+        "one or more distances in km, in the measure that the model uses",
+        type=float,
+        required=True,
+    )
     parser.add_argument(
-        "--distance-type", choices=flags.DISTANCES, help="give another measure instead"
+        "--distance-type",
+        choices=flags.DISTANCES,
+        help="the measure of --distance, if it is not the model's own",
     )
     what = parser.add_mutually_exclusive_group()
     what.add_argument(
         "--imt",
         nargs="+",
         action="extend",
-        help="JMA is intensity (default: the peaks and spectra)",
+        help="the intensity measures; JMA is JMA intensity (default: the peaks and spectra)",
     )
-    what.add_argument("--envelope", action="store_true", help="the acceleration envelope")
+    what.add_argument("--envelope", action="store_true", help="print the envelope of acceleration")
     what.add_argument(
-        "--bracketed", type=float, metavar="LEVEL", help="duration above LEVEL g (gal with --gal)"
+        "--bracketed",
+        type=float,
+        metavar="LEVEL",
+        help="print the bracketed duration above LEVEL, in g (or in gal with --gal)",
     )
     flags.rupture_and_site(parser)
     flags.intensity_relation(parser)
@@ -49,10 +64,10 @@ def add_flags(parser: ArgumentParser) -> None:
         "--damping",
         type=float,
         metavar="PERCENT",
-        help="scale SA from 5%% by Kawashima and Aizawa's factor",
+        help="convert SA from 5%% to this damping, with Kawashima and Aizawa's factor",
     )
     flags.gal(parser)
-    parser.add_argument("--csv", action="store_true", help="print CSV, not a table")
+    parser.add_argument("--csv", action="store_true", help="print CSV instead of a table")
 
 
 def run(args: Namespace) -> None:

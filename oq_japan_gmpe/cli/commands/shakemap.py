@@ -8,7 +8,7 @@ from oq_japan_gmpe.cli.flags import given
 from oq_japan_gmpe.cli.output import results_folder, save
 from oq_japan_gmpe.errors import InputError
 
-SUMMARY = "map a scenario, from a typed earthquake, a rupture file or a J-SHIS fault"
+SUMMARY = "map the shaking of one earthquake, given by numbers, a rupture file or a J-SHIS fault"
 EXAMPLES = [
     "--model KawashimaEtAl1984 --imt PGA --mag 7.3 --mag-scale JMA --hypocentre 135.04 34.6 16",
     "--faults P-Y2017-PRM-SHP_TYPE1_LND_A98F_EN.csv --fault Tachikawa \\\n      "
@@ -20,13 +20,15 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.models_and_imts(parser)
     flags.component(parser)
     parser.add_argument(
-        "--direct", action="store_true", help="no engine job: faster, and also gives sigma"
+        "--direct",
+        action="store_true",
+        help="compute without an engine job, which is faster and also gives sigma",
     )
     flags.gal(parser)
     flags.output(parser, "shakemap", map_formats="png csv geojson")
 
     source: Any = parser.add_argument_group("the earthquake")
-    source.add_argument("--mag", type=float, help="magnitude")
+    source.add_argument("--mag", type=float, help="the magnitude")
     flags.magnitude_scale(source)
     source.add_argument(
         "--hypocentre",
@@ -34,33 +36,47 @@ def add_flags(parser: ArgumentParser) -> None:
         type=float,
         nargs=3,
         metavar=("LON", "LAT", "DEPTH"),
-        help="degrees and km",
+        help="the hypocentre, in degrees and km",
     )
-    source.add_argument("--strike", type=float, help="degrees (default 0)")
+    source.add_argument("--strike", type=float, help="the strike in degrees (default 0)")
     flags.rupture_shape(source)
-    source.add_argument("--rupture", metavar="FILE", help="NRML or ShakeMap's JSON, instead")
+    source.add_argument(
+        "--rupture",
+        metavar="FILE",
+        help="read the earthquake from a rupture file (NRML or ShakeMap's JSON)",
+    )
     source.add_argument("--faults", metavar="FILE", help=flags.FAULTS_HELP)
     source.add_argument(
-        "--fault", metavar="NAME", help="a code or part of a name; takes --rake and --hypocentre"
+        "--fault",
+        metavar="NAME",
+        help="the fault's code, or a part of its name. You may add --rake and --hypocentre",
     )
 
     sites: Any = parser.add_argument_group("the sites")
     sites.add_argument(
         "--site-model",
         metavar="CSV",
-        help="instead of a grid: lon, lat and vs30; or J-SHIS's mesh as a tile, folder or zip",
+        help="use these sites instead of a grid: a table with lon, lat and vs30, or J-SHIS's mesh "
+        "as a tile, a folder or a zip",
     )
     flags.points(sites)
-    sites.add_argument("--vs30", type=float, help="of a grid or a list, m/s (default 400)")
-    sites.add_argument("--radius", type=float, help="km around the rupture (default 100)")
-    flags.region(sites, "the frame of the maps, instead of --radius")
     sites.add_argument(
-        "--spacing", type=float, help="km (default: 100 steps across a grid, or every mesh cell)"
+        "--vs30", type=float, help="the Vs30 in m/s of a grid or a list of places (default 400)"
+    )
+    sites.add_argument(
+        "--radius", type=float, help="map this many km around the rupture (default 100)"
+    )
+    flags.region(sites, "of the maps, instead of --radius")
+    sites.add_argument(
+        "--spacing",
+        type=float,
+        help="the distance between sites in km (default: 100 steps across a grid, or every mesh "
+        "cell)",
     )
 
     records: Any = parser.add_argument_group("recorded stations")
-    flags.many(records, "--flatfile", "lay these records over the maps", metavar="INPUT")
-    records.add_argument("--event", help="their earthquake, or the start of its name")
+    flags.many(records, "--flatfile", "draw these records over the maps", metavar="INPUT")
+    records.add_argument("--event", help="the name of the records' earthquake, or the start of it")
     flatfile_flags.add_headings(parser)
 
 

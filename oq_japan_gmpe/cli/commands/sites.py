@@ -17,9 +17,14 @@ EXAMPLES = [
 
 
 def add_flags(parser: ArgumentParser) -> None:
-    parser.add_argument("mesh", help="a tile, a folder of tiles or the national zip")
-    flags.region(parser, "default: all of the mesh")
-    parser.add_argument("--spacing", type=float, metavar="KM", help="default: every cell")
+    parser.add_argument("mesh", help="J-SHIS's mesh: a tile, a folder of tiles or the national zip")
+    flags.region(parser, "of the sites (default: the whole mesh)")
+    parser.add_argument(
+        "--spacing",
+        type=float,
+        metavar="KM",
+        help="the distance between sites (default: every cell)",
+    )
     flags.points(parser)
     flags.extras(parser)
     parser.add_argument("--out", required=True, metavar="FILE", help="the CSV to write")

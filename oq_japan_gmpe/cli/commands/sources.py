@@ -16,14 +16,26 @@ EXAMPLES = [
 def add_flags(parser: ArgumentParser) -> None:
     models = parser.add_mutually_exclusive_group()
     models.add_argument(
-        "--model", help="the ground-motion model of the written tree (default: J-SHIS's method)"
+        "--model",
+        help="the ground-motion model for the logic tree that is written (default: J-SHIS's "
+        "method)",
     )
     models.add_argument(
-        "--logic-tree", metavar="XML", help="instead: yours, for the three usual region types"
+        "--logic-tree",
+        metavar="XML",
+        help="use your own logic tree, for Active Shallow Crust, Subduction Interface and "
+        "Subduction IntraSlab",
     )
     flags.component(parser)
-    flags.region(parser, "write only what counts for sites in it (default: all Japan)")
-    parser.add_argument("--out", default="sources", metavar="DIR", help="default: sources")
+    flags.region(
+        parser, "of your sites. Only the sources near them are written (default: all Japan)"
+    )
+    parser.add_argument(
+        "--out",
+        default="sources",
+        metavar="DIR",
+        help="the folder for the results (default sources)",
+    )
     source_flags.add_all(parser)
 
 

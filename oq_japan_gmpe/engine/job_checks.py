@@ -136,7 +136,7 @@ def _check_combinations(job: Any, gsims: Sequence[Any]) -> None:
         raise InputError(f"a model of this job names a file, but {why}")
     is_jb2009 = getattr(job, "ground_motion_correlation_model", None) == "JB2009"
     if is_jb2009 and (why := unavailable(spatial_correlation.PURPOSE)):
-        warn_once(f"neighbouring sites may trade their sigmas, for {why}")
+        warn_once(f"neighbouring sites may trade their sigmas, because {why}")
     if "station_data" in job.inputs:
         conditioning.check_targets(job.imtls)
 

@@ -63,7 +63,7 @@ def engine_scales_first() -> bool:
         )
     except Exception as error:
         warn_once(
-            "neighbouring sites may trade their sigmas under JB2009, for oq-japan-gmpe cannot "
+            "neighbouring sites may trade their sigmas under JB2009, because oq-japan-gmpe cannot "
             f"try this engine's correlation ({type(error).__name__}: {error})"
         )
         return False

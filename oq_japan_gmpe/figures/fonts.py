@@ -40,4 +40,6 @@ def explaining_missing_letters() -> Iterator[None]:
             warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
     if any(str(one.message).startswith("Glyph ") for one in caught):
         remedy = "; for Japanese, pip install matplotlib-fontja" * (not japanese_families())
-        warnings.warn(f"some letters are drawn as boxes, for want of a font{remedy}", stacklevel=3)
+        warnings.warn(
+            f"some letters are drawn as boxes, because no font has them{remedy}", stacklevel=3
+        )

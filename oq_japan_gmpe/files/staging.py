@@ -137,7 +137,9 @@ def _remove_stale(folder: Path, stale: dict[str, str], protected: set[Path]) -> 
             if path.parent != folder and not any(path.parent.iterdir()):
                 path.parent.rmdir()
         else:
-            warnings.warn(f"{path} is of an earlier run, but stays: it was edited", stacklevel=2)
+            warnings.warn(
+                f"{path} is from an earlier run, but is kept: it was edited", stacklevel=2
+            )
     if removed:
         log.info("Removed what only the earlier run wrote: %s", ", ".join(removed))
     return kept

@@ -91,7 +91,7 @@ def measure_files(
 
 def _log_stand_ins(headers: list[dict[str, Any]]) -> None:
     if points := sum("rrup" not in header for header in headers):
-        log.info("For want of --rupture, %d records have a point source's rrup and rjb", points)
+        log.info("Without --rupture, %d records have a point source's rrup and rjb", points)
     if repeats := sum(header.get("mag", 0) == header.get("mag_jma") for header in headers):
         log.info("In %d records mag repeats mag_jma; --events can give Mw", repeats)
 

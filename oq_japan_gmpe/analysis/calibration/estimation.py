@@ -144,7 +144,7 @@ def _split(
     parts = fit_random_effects(y, [events, sites], True, known, predictors)
     if event_count < FEW and parts.sigmas[0] <= base_tau:
         warnings.warn(
-            f"{event_count} earthquakes say little of tau, so it is not let fall below the base "
+            f"{event_count} earthquakes say little of tau, so tau is at least the base "
             f"model's {base_tau:.2f}",
             stacklevel=2,
         )

@@ -29,7 +29,9 @@ def provenance(
             assumed[name] = Assumption(value if isinstance(value, str) else float(value), part)
     of_sites = read & {*model.gsim.REQUIRES_SITES_PARAMETERS, "vs30"} - NEVER_HELD
     for name, (value, _) in assumed.items():
-        where = "at the stations" if name in of_sites else "as far as the bias rests on it"
+        where = (
+            "at the stations" if name in of_sites else "for the share of earthquakes that lacked it"
+        )
         table.account.state(
             "stored", f"{name} = {value}, which the calibration keeps using {where}"
         )
@@ -37,7 +39,9 @@ def provenance(
     is_swapped = not model.own_conversion and share(view.has_other_scale(rows)) > 0.5
     scale = "JMA" if model.takes_jma != is_swapped else "Mw"
     words = "JMA magnitude" if scale == "JMA" else "Mw"
-    table.account.state("stored", f"that the calibration takes {words}, as most of its fit did")
+    table.account.state(
+        "stored", f"that the calibration takes {words}, the scale of most fitted earthquakes"
+    )
 
     earthquakes = earthquakes_of(table, rows).reset_index().astype(object)
     return {

@@ -75,7 +75,7 @@ def by_band(
         whose = "its own records" if left_out == NOTHING else f"{left_out} left out"
         remedy = "Keep the base model as another branch, or fit only the records that matter"
         warnings.warn(
-            f"{imt}: on {whose}, the calibration has a larger bias than the model as it was at "
+            f"{imt}: on {whose}, the calibration has a larger bias than the base model at "
             f"{', '.join(worse)}. {remedy if 'mag' in design.trends else 'Try --trends'}",
             stacklevel=3,
         )

@@ -45,7 +45,9 @@ class Earthquake:
         """The model; or if it is the national method without options, that for this fault."""
         found = for_group(model, self.group)
         if follows_groups(model):
-            log.info("%s is set for this earthquake: %s", model.label, _method_words(found))
+            log.info(
+                "%s uses these settings for this earthquake: %s", model.label, _method_words(found)
+            )
         return found
 
     def describe(self, models: Sequence[Model]) -> str:

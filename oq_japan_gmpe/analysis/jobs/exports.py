@@ -82,7 +82,9 @@ def _write_rasters(shaking: Shaking, folder: Path, name: str) -> None:
         rows, columns = np.indices(counts[::-1]).reshape(2, -1)
         lattice = Lattice(lons[0], lats[0], width, height, columns, rows)
         sampler = layout.sampler(lons, lats)
-        log.info("The sites are no even grid, so the GeoTIFF is interpolated: %d by %d", *counts)
+        log.info(
+            "The sites are not a regular grid, so the GeoTIFF is interpolated: %d by %d", *counts
+        )
     tags = {
         "TIFFTAG_IMAGEDESCRIPTION": " ".join(
             [f"{shaking.scene.description}.", *shaking.scene.notes]

@@ -96,7 +96,7 @@ class Scale:
                 for scale, group in kinds.items()
                 if group
             )
-            log.info("The magnitude is taken unconverted: %s. --mag-scale converts it", taken)
+            log.info("The magnitude is used unconverted: %s. Give --mag-scale to convert it", taken)
             return
         for model in models:
             if model.hides_jma_input:

@@ -259,7 +259,7 @@ class NationalModel:
                 yield Recurring(*labels, [Rates(Shape(planes), _moment(mags, group), rates)])
         if self._files.parts["traceless"]:
             self._account.state(
-                "assumed", "an earthquake that leaves no trace breaks its whole fault"
+                "assumed", "an earthquake that leaves no surface trace breaks its whole fault"
             )
         elif self._groups.listed(_MAJOR_FAULTS):
             self._warn_of_gap(

@@ -249,7 +249,9 @@ def _keep_near(
     model.sources = [part for part in parts.values() if part is not None]
     if not model.sources:
         raise InputError(f"no source is within {near.reach:g} km of any site")
-    account.state("assumed", f"earthquakes count up to {near.reach:g} km away (--max-distance)")
+    account.state(
+        "assumed", f"earthquakes are included up to {near.reach:g} km away (--max-distance)"
+    )
     account.state(
         "assumed",
         f"background cells merge into squares whose side is at most {MERGED_SIDE:g} of their "
@@ -311,7 +313,9 @@ def _state_geometry(account: Account) -> None:
 
 def _state_method(plans: Sequence[Plan], truncation: float, account: Account) -> None:
     _state_geometry(account)
-    account.state("assumed", f"the scatter is cut at {truncation:g} sigmas (--truncation)")
+    account.state(
+        "assumed", f"the ground motion is truncated at {truncation:g} sigmas (--truncation)"
+    )
     for plan in plans:
         for model in plan.candidate.models:
             if INTENSITY in plan.imts and computed_imt(model, INTENSITY) != INTENSITY:

@@ -278,7 +278,9 @@ def _score(frame: pd.DataFrame, imt: str) -> tuple[dict[str, Any], pd.DataFrame]
         # The bias is the mean of the events' means, each weighted by the inverse of this variance.
         error = float(np.sum(1 / (tau**2 + phi**2 / np.bincount(codes)))) ** -0.5
     elif len(events) == 1:
-        warnings.warn("with one earthquake, its event term is in the bias: no tau", stacklevel=3)
+        warnings.warn(
+            "with one earthquake, its event term is in the bias, so there is no tau", stacklevel=3
+        )
         bias, between, tau, phi = total.mean(), np.zeros(len(total)), np.nan, frame["total"].std()
         error = np.nan
     else:

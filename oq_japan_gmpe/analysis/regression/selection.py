@@ -184,7 +184,8 @@ def station_positions(view: Selection) -> pd.DataFrame:
     if len(moved):
         warnings.warn(
             f"{view.table.path}: {len(moved)} stations, such as {moved[0]}, appear at places over "
-            "1 km apart. Each gets one term, at its most frequent position; rename them to split",
+            "1 km apart. Each gets one term, at its most frequent position; rename them to keep "
+            "them apart",
             stacklevel=3,
         )
     return usual

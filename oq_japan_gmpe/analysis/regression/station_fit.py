@@ -213,7 +213,8 @@ def _fit_period(
         raise Inseparable(f"{imt}: the data cannot separate the terms: {error}") from None
     if refit and len(event_names) < FEW:
         warnings.warn(
-            f"{len(event_names)} earthquakes barely separate b0, b1 and b4: see their errors",
+            f"{len(event_names)} earthquakes barely separate b0, b1 and b4: check their standard "
+            "errors",
             stacklevel=3,
         )
 

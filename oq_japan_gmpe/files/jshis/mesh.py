@@ -47,7 +47,7 @@ def read_mesh(
     if others := [file for file, header in headers.items() if not header]:
         if len(others) == len(headers):
             raise InputError(f"{others[0]}: not J-SHIS's mesh, which has the columns CODE and AVS")
-        log.info("Passed over %d files that are no mesh, such as %s", len(others), others[0])
+        log.info("Passed over %d files that are not mesh files, such as %s", len(others), others[0])
     kept, without = [], 0
     for codes, vs30 in track(parts, "Reading parts of the mesh"):
         wanted = box.holds(*cells.centres(codes)) if box else np.ones(len(codes), bool)

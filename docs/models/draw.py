@@ -41,7 +41,7 @@ def save(figure: Figure, name: str, title: str) -> None:
             axis.set_minor_formatter(NullFormatter())
     path = FOLDER / f"{name}.png"
     figure.savefig(path, dpi=100)
-    Image.open(path).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE).save(path)
+    Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(path)
 
 
 def against_distance(

@@ -23,7 +23,7 @@ def site_figures(
     if spectra is not None and (spectra["period"] > 0).any():
         yield "design_spectra", _spectra_figure(spectra[spectra["period"] > 0], place, years)
     if len(conditional := tables.get("conditional_values", ())):
-        shown = pd.DataFrame(conditional)[["model", "given"]].drop_duplicates()
+        shown = leading(pd.DataFrame(conditional), tables)[["model", "given"]].drop_duplicates()
         rows = tables["controlling_earthquakes"].merge(shown.rename(columns={"given": "imt"}))
         yield "controlling_earthquakes", _shares_figure(rows, place, years)
         yield "envelopes", _envelopes_figure(leading(tables["envelopes"], tables), place, years)

@@ -18,12 +18,10 @@ from oq_japan_gmpe.figures.design import chance, leading, site_figures
 from oq_japan_gmpe.gsim.kawashima_1985_duration import KawashimaEtAl1985Duration
 from oq_japan_gmpe.gsim.kawashima_1985_vh_ratio import KawashimaEtAl1985VHRatio
 from oq_japan_gmpe.gsim.shino_katayama_1988 import ShinoKatayama1988
-from oq_japan_gmpe.intensity import INTENSITY
 
 #: Ours: with more sites than this, the page has one line for each place and details of the first
 DETAILED_SITES = 12
 _LISTED_SOURCES = 4
-_SUMMARY_IMTS = (INTENSITY, "PGV", "PGA", "SA(0.2)", "SA(1.0)")
 _DURATIONS = {"TA(0.2)": "Above 0.2 of the peak", "TA(0.5)": "Above 0.5 of the peak"}
 _CITED = (KawashimaEtAl1985VHRatio, KawashimaEtAl1985Duration, ShinoKatayama1988)
 
@@ -61,7 +59,7 @@ def design_report(hazard: results.Hazard) -> str:
 
 
 def _element(tag: str, text: Any, kind: str = "") -> str:
-    """All text reaches the page through here, so that a user's name cannot be markup."""
+    """Escaped, so that a user's name cannot be markup."""
     attribute = f' class="{kind}"' if kind else ""
     return f"<{tag}{attribute}>{escape(str(text))}</{tag}>"
 
@@ -77,9 +75,11 @@ def _sentence(detail: str) -> str:
 def _table(
     headings: Sequence[str], rows: Iterable[Sequence[Any]], caption: str = "", texts: int = 1
 ) -> str:
-    """The first ``texts`` columns hold words, and the others numbers."""
+    """The first ``texts`` columns hold words, and the others numbers. A text is a subheading."""
 
     def line(tag: str, cells: Sequence[Any]) -> str:
+        if isinstance(cells, str):
+            return f'<tr class="case"><td colspan="{len(headings)}">{escape(cells)}</td></tr>'
         kinds = ["text"] * texts + [""] * len(cells)
         return f"<tr>{''.join(map(_element, [tag] * len(cells), cells, kinds))}</tr>"
 
@@ -92,7 +92,7 @@ def _number(value: float, extrapolated: Any = False) -> str:
     if pd.isna(value):
         return "–"
     mark = " ?" if pd.isna(extrapolated) else " †" if extrapolated else ""
-    return style.three_digits(value) + mark
+    return (style.three_digits(value) if value >= 99.95 else f"{value:#.3g}") + mark
 
 
 def _per_cent(share: float) -> str:
@@ -103,7 +103,7 @@ def _summary(hazard: results.Hazard) -> str:
     """A line for every row of the list."""
     values = results.design_at(hazard)["design_values"]
     values = values[values["component"] != "vertical"]
-    shown = values[values["imt"].isin(_SUMMARY_IMTS)]
+    shown = values[values["imt"].isin(results.HEADLINE_IMTS)]
     sites, tables = results.places_and_sites(hazard), []
     for poe, rows in (shown if len(shown) else values).groupby("poe", sort=False):
         columns = {}
@@ -133,10 +133,9 @@ def _site_values(tables: Tables, years: int) -> Iterator[str]:
     others = values[~values["imt"].isin(spectra["imt"])]
     if len(others):
         yield _other_values(others, years)
-    conditional = tables["conditional_values"]
+    conditional = leading(tables["conditional_values"], tables)
     shown = conditional[["model", "given"]].drop_duplicates().rename(columns={"given": "imt"})
     yield _controlling(tables["controlling_earthquakes"].merge(shown), values, years)
-    conditional = leading(conditional, tables)
     yield _conditional(conditional[conditional["imt"].isin(_DURATIONS)], "Duration", years)
     is_shown = conditional["imt"].isin(["LPGV", "LPGD"]) & (conditional["component"] != "vertical")
     yield _conditional(conditional[is_shown], "Horizontal peaks in the 2–20 s band", years)
@@ -144,9 +143,9 @@ def _site_values(tables: Tables, years: int) -> Iterator[str]:
 
 def _spectrum(rows: pd.DataFrame, model: str, years: int) -> str:
     headings = [
-        f"{chance(poe, years)}: horizontal" if not index else name
+        f"{name}, {chance(poe, years)}"
         for poe in rows["poe"].unique()
-        for index, name in enumerate(("", "vertical", "V/H"))
+        for name in ("Horizontal", "Vertical", "V/H")
     ]
     lines = [
         [imt]
@@ -178,15 +177,16 @@ def _other_values(rows: pd.DataFrame, years: int) -> str:
 
 
 def _controlling(rows: pd.DataFrame, values: pd.DataFrame, years: int) -> str:
-    beyond, lines = values.set_index(["model", "imt", "poe"])["beyond_data"], []
+    beyond = values.set_index(["model", "imt", "poe"])["beyond_data"]
+    lines: list[Sequence[str]] = []
     for (model, imt, poe), own in rows.groupby(["model", "imt", "poe"], sort=False):
-        case = [f"{imt} by {model}", chance(poe, years)]
-        for number, one in enumerate(own[own["code"] != ""][:_LISTED_SOURCES].itertuples()):
-            found = [one.source, _per_cent(one.share), f"{one.mag:.1f}", f"{one.distance:.0f}"]
-            last = "" if number else _per_cent(beyond[model, imt, poe])
-            lines.append([*(["", ""] if number else case), *found, last])
-    headings = ["Quantity", "Chance", "Source", "Share", "Mw", "Distance [km]"]
-    return _table([*headings, "All hazard beyond the data"], lines, "Controlling earthquakes", 3)
+        share = _per_cent(beyond[model, imt, poe])
+        lines.append(f"{imt} by {model}, {chance(poe, years)}. Share beyond the data: {share}.")
+        lines += [
+            [one.source, _per_cent(one.share), f"{one.mag:.1f}", f"{one.distance:.0f}"]
+            for one in own[own["code"] != ""][:_LISTED_SOURCES].itertuples()
+        ]
+    return _table(["Source", "Share", "Mw", "Distance [km]"], lines, "Controlling earthquakes")
 
 
 def _conditional(rows: pd.DataFrame, title: str, years: int) -> str:
@@ -195,19 +195,18 @@ def _conditional(rows: pd.DataFrame, title: str, years: int) -> str:
         style.with_unit(_DURATIONS.get(imt, imt), unit)
         for imt, unit in zip(quantities["imt"], quantities["unit"], strict=True)
     ]
-    lines = []
+    lines: list[Sequence[str]] = []
     for (model, given, poe), case in rows.groupby(["model", "given", "poe"], sort=False):
-        first = [f"{given} by {model}", chance(poe, years)]
+        lines.append(f"Given {given} by {model}, {chance(poe, years)}")
         for (source, _), own in case.groupby(["source", "code"], sort=False):
             cells = [
                 f"{_number(x.median, x.extrapolated)} ({_number(x.p16)}–{_number(x.p84)})"
                 for x in own.itertuples()
             ]
             share = "" if source == ALL_SOURCES else _per_cent(own["share"].iloc[0])
-            lines.append([*first, source, share, *cells])
-            first = ["", ""]
+            lines.append([source, share, *cells])
     caption = f"{title}, given the controlling earthquakes: median (16th–84th percentile)"
-    return _table(["Given", "Chance", "Source", "Share", *headings], lines, caption, 3)
+    return _table(["Source", "Share", *headings], lines, caption)
 
 
 @style.collected

@@ -16,6 +16,8 @@ from oq_japan_gmpe.quantities import GAL_PER_G, SPECTRA, family_of, parse_quanti
 
 #: The classes of which the national maps give the probability, and the one that they headline
 MAPPED_CLASSES, HEADLINE_CLASS = ("5-", "5+", "6-", "6+"), "6-"
+#: Those that a summary shows, where there are too many for a line
+HEADLINE_IMTS = (INTENSITY, "PGV", "PGA", "SA(0.2)", "SA(1.0)")
 
 
 class Curves(NamedTuple):
@@ -232,6 +234,9 @@ def headline(hazard: Hazard) -> list[tuple[str, pd.DataFrame]]:
     if classes:
         title = f"Chance in {hazard.years} years of each JMA intensity or more, in per cent"
         found.append((title, table(classes)))
+    shown = hazard._curves
+    if len({one.imt for one in shown}) > len(HEADLINE_IMTS):
+        shown = [one for one in shown if one.imt in HEADLINE_IMTS] or shown
     for index, poe in enumerate(hazard.poes):
         levels = [
             (
@@ -239,7 +244,7 @@ def headline(hazard: Hazard) -> list[tuple[str, pd.DataFrame]]:
                 one.imt if one.imt == INTENSITY else f"{one.imt} [{one.unit}]",
                 one.at_poes[:, index],
             )
-            for one in hazard._curves
+            for one in shown
         ]
         found.append((f"Level with a {100 * poe:g}% chance in {hazard.years} years", table(levels)))
     return found

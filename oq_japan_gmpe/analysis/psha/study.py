@@ -16,21 +16,19 @@ from oq_japan_gmpe.analysis.jobs.direct import silently
 from oq_japan_gmpe.analysis.jobs.ground import Ground, sites_for
 from oq_japan_gmpe.analysis.jobs.running import Engine
 from oq_japan_gmpe.analysis.jobs.scenario_job import require_nonzero
-from oq_japan_gmpe.analysis.jobs.shaking import Scene
 from oq_japan_gmpe.analysis.prediction.evaluation import (
     MissingIMT,
     check_extras,
     computed_imt,
     evaluate,
-    intensity_origin,
     normalise_imts,
 )
 from oq_japan_gmpe.analysis.prediction.geometry import Geometry, profile
 from oq_japan_gmpe.analysis.prediction.logic_tree import write_logic_tree
-from oq_japan_gmpe.analysis.prediction.magnitude import lacks_conversion
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.analysis.prediction.national_method import follows_groups
 from oq_japan_gmpe.analysis.psha import levels as axes
+from oq_japan_gmpe.analysis.psha import statements
 from oq_japan_gmpe.analysis.psha.branches import (
     REGIONS,
     Candidate,
@@ -51,13 +49,12 @@ from oq_japan_gmpe.analysis.psha.sources import Characteristic, Exclusive
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.engine.contexts import needs_of_engine
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files import jshis as national
 from oq_japan_gmpe.files.flatfile import Account
 from oq_japan_gmpe.files.jshis.activity import checked_years
 from oq_japan_gmpe.files.points import Places, places_of, warn_of_rows
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.intensity import INTENSITY
-from oq_japan_gmpe.places import JAPAN, checked_region, require_longitude_first
+from oq_japan_gmpe.places import JAPAN, require_longitude_first
 from oq_japan_gmpe.progress import log
 
 #: Ours: sources count up to this many km from a site, and the scatter up to this many sigmas
@@ -140,7 +137,7 @@ def hazard(
         rehearse = functools.partial(_rehearse, sites=sites)
         plans = plan_jobs(candidates, names, component, rehearse, optional)
         steps = axes.levels_for(plans, levels, gal)
-        _state_method(plans, truncation, account)
+        statements.state_method(plans, truncation, account)
         # What the design step adds has its shares beyond the data instead.
         named = [one for one in candidates if one.label not in optional]
         report_limits(named, model.sources, near, account)
@@ -157,10 +154,13 @@ def hazard(
     curves.sort(key=lambda one: (labels.index(one.model), names.index(one.imt)))
     tables = design_tables(jobs, plans, curves, gal, account) if design else {}
     curves = [one.in_gal() if gal else one for one in curves]
-    _report_unreached(curves, wanted)
-    scene, results = _scene(model, ground, sites, extras), (places, sites, numbers, curves, tables)
+    statements.report_unreached(curves, wanted)
+    scene, results = (
+        statements.caption(model, ground, sites, extras),
+        (places, sites, numbers, curves, tables),
+    )
     files = {"Source model": jshis, "Places": points, "Ground": site_model}
-    inputs = _inputs({**files, "Logic tree": logic_tree}, model, plans)
+    inputs = statements.describe_inputs({**files, "Logic tree": logic_tree}, model, plans)
     return Hazard(model.years, wanted, model.inventory(), account, scene, inputs, *results)
 
 
@@ -200,7 +200,7 @@ def write_source_model(
     Path(folder).mkdir(parents=True, exist_ok=True)
     write_for_own_jobs(regions, found.years, Path(folder))
     write_logic_tree(plan.branch_sets(regions), Path(folder, "gmpe_logic_tree.xml"))
-    _state_geometry(account)
+    statements.state_geometry(account)
     inventory = found.inventory()
     inventory["region"] = inventory["source"].map({x.code: name for x, name in regions.items()})
     return inventory, account
@@ -298,84 +298,3 @@ def _rehearse(model: Model, imt: str, sites: pd.DataFrame) -> str:
                 f"{error}. Name another with --model; oq-japan models lists ours"
             ) from None
     return computed_imt(model, imt)
-
-
-def _state_geometry(account: Account) -> None:
-    for detail in (
-        "a hypocentre is at the middle of its fault",
-        "steep crustal faults are strike-slip, and all other faults reverse",
-        "a background earthquake that J-SHIS gives as a circle is a square of the same area",
-    ):
-        account.state("assumed", detail)
-
-
-def _state_method(plans: Sequence[Plan], truncation: float, account: Account) -> None:
-    _state_geometry(account)
-    account.state("assumed", f"the scatter is cut at {truncation:g} sigmas (--truncation)")
-    for plan in plans:
-        for model in plan.candidate.models:
-            if INTENSITY in plan.imts and computed_imt(model, INTENSITY) != INTENSITY:
-                origin = intensity_origin(model, INTENSITY)
-                detail = f"the intensity of {model.label} is from {origin}, without its scatter"
-                account.state("assumed", detail)
-            if model.takes_jma or lacks_conversion(model.gsim):
-                who = model.label if model.takes_jma else f"one part of {model.label}"
-                detail = f"{who} gets JMA magnitude, by the rule of each source's group"
-                account.state("converted", detail)
-            if not {*model.gsim.REQUIRES_SITES_PARAMETERS} - {"lon", "lat"}:
-                account.state("taken", f"no site term for {model.label}: Vs30 has no effect on it")
-            for imt in plan.imts:
-                if model.converted(imt, plan.component)[1] != 1:
-                    change = f"from the {model.component} to the {plan.component} component"
-                    account.state("converted", f"{model.label} {change}, by Ansary's ratios")
-
-
-def _report_unreached(curves: Sequence[Curves], poes: Sequence[float]) -> None:
-    for one in curves:
-        ends = {"stays below": one.poes[:, :1] < poes, "stays above": one.poes[:, -1:] > poes}
-        for how, is_unreached in ends.items():
-            if len(one.levels) > 1 and is_unreached.any():
-                listed = " and ".join(f"{x:g}" for x in np.array(poes)[is_unreached.any(axis=0)])
-                warnings.warn(
-                    f"{one.model}, {one.imt}: at {is_unreached.any(axis=1).sum():,} sites the "
-                    "curve "
-                    f"{how} {listed} from {one.levels[0]:g} to {one.levels[-1]:g} {one.unit}, so "
-                    "that level is left empty; --levels sets the range",
-                    stacklevel=3,
-                )
-
-
-def _inputs(
-    files: Mapping[str, AnyPath | None], model: NationalModel, plans: Sequence[Plan]
-) -> dict[str, str]:
-    found = {role: Path(path).resolve().name for role, path in files.items() if path is not None}
-    found["Source model"] += f", edition {model.edition[1:]}, {model.cases} case"
-    if model.epoch:
-        found["Source model"] += f", with probabilities from {model.epoch}"
-    for candidate in (plan.candidate for plan in plans):
-        labels = [one.label for one in candidate.models]
-        if labels == [candidate.label] or candidate.models[0].motion != "horizontal":
-            found["Models"] = "; ".join(
-                dict.fromkeys([*found.get("Models", "").split("; "), candidate.label])
-            ).strip("; ")
-        else:
-            found[f"Models of {candidate.label}"] = "; ".join(
-                f"{kind}: " + ", ".join(f"{x.label} ({x.weight('') or 1:g})" for x in own)
-                for kind, own in candidate.by_kind.items()
-            )
-    return found
-
-
-def _scene(
-    model: NationalModel, ground: Ground, sites: pd.DataFrame, extras: Mapping[str, Any]
-) -> Scene:
-    sources = "Made-up sources" if model.is_made_up else f"J-SHIS {model.edition[1:]} sources"
-    description = f"{sources}, {model.cases} case"
-    if sites["vs30"].notna().any():
-        description += f", {ground.describe(sites, extras)}"
-    credit = f"Source model{' and ground' if ground.is_national else ''}: {national.CREDIT}."
-    notes = ("The sources are made up: these are no real figures.",)
-    if not model.is_made_up:
-        notes = (f"{credit} Our calculation, not an official result.",)
-    region = checked_region(ground.region) if ground.region else None
-    return Scene(description, notes=notes, region=region)

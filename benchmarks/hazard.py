@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import measure
-from oq_japan_gmpe.analysis.jobs.calculation import Calculation
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.prediction.logic_tree import write_logic_tree
 from oq_japan_gmpe.analysis.psha.branches import Plan, choose_candidates
 from oq_japan_gmpe.analysis.psha.national_model import NationalModel, SourceOptions
 from oq_japan_gmpe.analysis.psha.source_files import write_sources
 from oq_japan_gmpe.analysis.psha.sources import Background, Source
-from oq_japan_gmpe.files.flatfile import Account
+from oq_japan_gmpe.analysis.results.calculation import Calculation
 
 TOKYO = "--at 139.69 35.69 --vs30 250"
 DEPTH_CLASS = 3.0

@@ -1,8 +1,9 @@
 """The errors and warnings that users see."""
 
+import contextlib
 import difflib
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 
 
 class InputError(ValueError):
@@ -37,6 +38,27 @@ def warn_once(message: str, key: Hashable = None, severity: float = 0.0) -> None
         already_warned.add(key)
         if message:
             warnings.warn(message, ModelWarning, stacklevel=2)
+
+
+@contextlib.contextmanager
+def worst_warnings() -> Iterator[None]:
+    """As in a job, each range is warned of by its worst value, and not by the first part's."""
+    worst: dict[Hashable, tuple[float, str]] = {}
+    collecting.append(worst)
+    try:
+        yield
+    finally:
+        collecting.pop()
+    for severity, message in worst.values():
+        warn_once(message, severity=severity)
+
+
+@contextlib.contextmanager
+def silently() -> Iterator[None]:
+    """For a trial, whose warnings the real calculation will give."""
+    with worst_warnings():
+        yield
+        collecting[-1].clear()
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -16,7 +16,7 @@ LAYERS = [
     {"gsim", "imt", "_loader"},
     {"engine"},
     {"files"},
-    {"components"},
+    {"components", "account"},
     {"quantities", "intensity", "places", "checks", "progress"},
     {"errors"},
     {"__version__"},

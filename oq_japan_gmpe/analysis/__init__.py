@@ -1,10 +1,9 @@
 """Hazard, shake maps, prediction, ranking and regression, with results as DataFrames."""
 
 from oq_japan_gmpe.analysis.calibration.fitting import calibrate
-from oq_japan_gmpe.analysis.jobs.calculation import Calculation
-from oq_japan_gmpe.analysis.jobs.faults import NamedFault
-from oq_japan_gmpe.analysis.jobs.recorded import records_on_map
-from oq_japan_gmpe.analysis.jobs.scenario import shakemap
+from oq_japan_gmpe.analysis.flatfiles.opening import open_flatfile, write_flatfile
+from oq_japan_gmpe.analysis.flatfiles.overlay import records_near
+from oq_japan_gmpe.analysis.flatfiles.selectors import Selectors
 from oq_japan_gmpe.analysis.prediction.catalogue import describe, list_models
 from oq_japan_gmpe.analysis.prediction.comparison import compare
 from oq_japan_gmpe.analysis.prediction.damping import damping_factor
@@ -16,11 +15,12 @@ from oq_japan_gmpe.analysis.psha.national_model import SourceOptions
 from oq_japan_gmpe.analysis.psha.results import Hazard
 from oq_japan_gmpe.analysis.psha.study import hazard, write_source_model
 from oq_japan_gmpe.analysis.regression.forms import fit_form
-from oq_japan_gmpe.analysis.regression.opening import open_flatfile, write_flatfile
-from oq_japan_gmpe.analysis.regression.overlay import records_near
 from oq_japan_gmpe.analysis.regression.ranking import residuals
-from oq_japan_gmpe.analysis.regression.selectors import Selectors
 from oq_japan_gmpe.analysis.regression.station_fit import cross_validate, fit
+from oq_japan_gmpe.analysis.results.calculation import Calculation
+from oq_japan_gmpe.analysis.scenario.faults import NamedFault
+from oq_japan_gmpe.analysis.scenario.observations import records_on_map
+from oq_japan_gmpe.analysis.scenario.shake_map import shakemap
 from oq_japan_gmpe.files.flatfile import Reading
 from oq_japan_gmpe.files.jshis.faults import list_faults
 from oq_japan_gmpe.files.jshis.site_models import site_model

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from oq_japan_gmpe.analysis.jobs.calculation import Calculation
-from oq_japan_gmpe.analysis.jobs.shaking import Shaking
+from oq_japan_gmpe.analysis.results.calculation import Calculation
+from oq_japan_gmpe.analysis.results.site_values import SiteValues
 from oq_japan_gmpe.quantities import GAL_PER_G, RECORD_UNITS, family_of
 
 
@@ -26,13 +26,13 @@ def records_in_gal(records: pd.DataFrame) -> pd.DataFrame:
     return table_in_gal(records.assign(unit=units.mask(is_ratio, "ratio")), "observed")
 
 
-def shaking_in_gal(shaking: Shaking) -> Shaking:
+def site_values_in_gal(site_values: SiteValues) -> SiteValues:
     """Sigmas are of logarithms, and so stay as they are."""
     fields = [
         replace(one, median=one.median * GAL_PER_G, unit="gal") if one.unit == "g" else one
-        for one in shaking.fields
+        for one in site_values.fields
     ]
-    return replace(shaking, fields=fields)
+    return replace(site_values, fields=fields)
 
 
 def calculation_in_gal(calculation: Calculation) -> Calculation:

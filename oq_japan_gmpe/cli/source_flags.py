@@ -52,7 +52,7 @@ def options(args: Namespace) -> dict[str, Any]:
 def show_account(sources: Any, account: Any) -> None:
     """The assumptions, and how many sources and files were used."""
     print("\nAssumed:")
-    for detail in account.table().query("action == 'assumed'")["detail"]:
+    for detail in account.details("assumed"):
         print(textwrap.fill(detail, 100, initial_indent="- ", subsequent_indent="  "))
     named, files = sources.query("source != ''"), sources.groupby("file")["used"].any()
     print(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from oq_japan_gmpe.analysis.jobs.disaggregation import AXES
+from oq_japan_gmpe.analysis.results.disaggregation import AXES
 from oq_japan_gmpe.figures import style
 
 _LABELS = {

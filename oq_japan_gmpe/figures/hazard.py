@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from oq_japan_gmpe.analysis import Calculation
-from oq_japan_gmpe.analysis.jobs.mapped import (
+from oq_japan_gmpe.analysis.results.maps import (
     event_fields,
     has_one_level,
     hazard_maps,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib import patheffects
 
-from oq_japan_gmpe.analysis.jobs.shaking import Scene
+from oq_japan_gmpe.analysis.results.site_values import Scene
 from oq_japan_gmpe.places import Box
 
 #: From GeoNames (CC BY 4.0): the largest city of most prefectures and a few more, largest first

@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from oq_japan_gmpe.analysis.jobs.gridding import Layout
-from oq_japan_gmpe.analysis.jobs.mapped import scene_of
-from oq_japan_gmpe.analysis.jobs.scenario import ShakeMap
-from oq_japan_gmpe.analysis.jobs.shaking import Field, Scene, Shaking
+from oq_japan_gmpe.analysis.results.gridding import SiteArrangement
+from oq_japan_gmpe.analysis.results.maps import scene_of
+from oq_japan_gmpe.analysis.results.site_values import Field, Scene, SiteValues
+from oq_japan_gmpe.analysis.scenario.shake_map import ShakeMap
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.figures import coast, landmarks, scales, style
 from oq_japan_gmpe.files import jshis
@@ -32,7 +32,7 @@ HATCH = "//"
 
 @style.collected
 def draw_shakemap(
-    result: ShakeMap | Shaking, records: pd.DataFrame | None = None
+    result: ShakeMap | SiteValues, records: pd.DataFrame | None = None
 ) -> Iterator[tuple[str, Figure]]:
     """
     Maps of the medians, under the result of :func:`analysis.records_on_map` if it is given;
@@ -40,7 +40,7 @@ def draw_shakemap(
     """
     if isinstance(result, ShakeMap):
         scene = result.scene or (scene_of(result.calculation) if result.calculation else Scene(""))
-        result = Shaking.from_table(result.medians, scene)
+        result = SiteValues.from_table(result.medians, scene)
     return field_figures(result, records)
 
 
@@ -48,17 +48,19 @@ def draw_shakemap(
 def draw_site_model(sites: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
     """The Vs30 of the result of :func:`analysis.site_model`."""
     field = Field("", "Vs30", "m/s", "", sites["vs30"].to_numpy())
-    atlas = Atlas(Shaking(sites, [field], Scene("Site model", notes=(f"Ground: {jshis.CREDIT}.",))))
+    atlas = Atlas(
+        SiteValues(sites, [field], Scene("Site model", notes=(f"Ground: {jshis.CREDIT}.",)))
+    )
     yield "vs30", atlas.values([field], "Vs30 [m/s]", colours="YlOrBr_r")
 
 
 def field_figures(
-    shaking: Shaking, records: pd.DataFrame | None = None
+    site_values: SiteValues, records: pd.DataFrame | None = None
 ) -> Iterator[tuple[str, Figure]]:
     """For each IMT, the models side by side, and each against the first."""
-    atlas = Atlas(shaking, records)
-    for imt in dict.fromkeys(field.imt for field in shaking.fields):
-        fields = [field for field in shaking.fields if field.imt == imt]
+    atlas = Atlas(site_values, records)
+    for imt in dict.fromkeys(field.imt for field in site_values.fields):
+        fields = [field for field in site_values.fields if field.imt == imt]
         # V/H needs its own scale.
         for index, unit in enumerate(dict.fromkeys(field.unit for field in fields)):
             first, *others = alike = [field for field in fields if field.unit == unit]
@@ -72,21 +74,27 @@ def field_figures(
 class Atlas:
     """Draws maps that share their sites, and so their view, their land and their pixels."""
 
-    def __init__(self, shaking: Shaking, records: pd.DataFrame | None = None) -> None:
-        self.scene, self.records, self.layout = shaking.scene, records, Layout(shaking.sites)
-        self.view = view = self.scene.region or _view(self.layout, self.scene)
-        self.in_view = view.holds(self.layout.lon, self.layout.lat)
+    def __init__(self, site_values: SiteValues, records: pd.DataFrame | None = None) -> None:
+        self.scene, self.records, self.arrangement = (
+            site_values.scene,
+            records,
+            SiteArrangement(site_values.sites),
+        )
+        self.view = view = self.scene.region or _view(self.arrangement, self.scene)
+        self.in_view = view.holds(self.arrangement.lon, self.arrangement.lat)
         self.stretch = np.cos(np.radians((view.south + view.north) / 2))
         self.tallness = (view.north - view.south) / ((view.east - view.west) * self.stretch)
         self.lons = _middles(view.west, view.east, PIXELS / max(self.tallness, 1))
         self.lats = _middles(view.south, view.north, PIXELS * min(self.tallness, 1))
         self.land = coast.is_land(self.lons, self.lats)
         self.sampler = None
-        if self.layout.covers_an_area:
-            self.sampler = self.layout.sampler(self.lons, self.lats)
+        if self.arrangement.covers_an_area:
+            self.sampler = self.arrangement.sampler(self.lons, self.lats)
             has_data = np.isfinite(self.sampler.weights[0])
-            if self.layout.has_cells:  # the mesh knows the shore far better than the outlines do
-                self.land = np.where(self._within_mesh(shaking.sites), has_data, self.land)
+            if (
+                self.arrangement.has_cells
+            ):  # the mesh knows the shore far better than the outlines do
+                self.land = np.where(self._within_mesh(site_values.sites), has_data, self.land)
             #: With no land to scale on, the sea is coloured after all
             self.shown = has_data & self.land if (has_data & self.land).any() else has_data
         if not (self.in_view.any() or (self.sampler and self.shown.any())):
@@ -94,7 +102,7 @@ class Atlas:
 
     def _within_mesh(self, sites: pd.DataFrame) -> np.ndarray:
         x, y = np.meshgrid(self.lons, self.lats)
-        lon, lat = self.layout.lon, self.layout.lat
+        lon, lat = self.arrangement.lon, self.arrangement.lat
         tiles = pd.unique(sites["mesh_code"].to_numpy() // 10**6)
         in_tile = np.isin(cells.codes_at(x, y) // 10**6, tiles)
         return in_tile & Box(lon.min(), lat.min(), lon.max(), lat.max()).holds(x, y)
@@ -106,8 +114,8 @@ class Atlas:
         if fields[0].is_intensity:
             scale = scales.intensity_scale()
         else:
-            recorded = [one["observed"].to_numpy() for one in stations if one is not None]
-            every = np.concatenate([one.ravel() for one in (*pictures, *recorded)])
+            observations = [one["observed"].to_numpy() for one in stations if one is not None]
+            every = np.concatenate([one.ravel() for one in (*pictures, *observations)])
             scale = scales.amplitude_scale(every, colours)
         return self._figure(fields, pictures, stations, scale, label)
 
@@ -160,14 +168,20 @@ class Atlas:
         figure, grid = style.grid(rows, columns, self.scene.description, size, sharey=True)
         for axes in grid.flat[len(fields) :]:
             axes.remove()
-        for field, picture, recorded, axes in zip(
+        for field, picture, observations, axes in zip(
             fields, pictures, stations, grid.flat, strict=False
         ):
             self._draw_field(axes, field, picture, scale)
-            if recorded is not None:
-                places = recorded["lon"], recorded["lat"], np.clip(6000 / len(recorded), 12, 36)
+            if observations is not None:
+                places = (
+                    observations["lon"],
+                    observations["lat"],
+                    np.clip(6000 / len(observations), 12, 36),
+                )
                 look = {"marker": "^", "edgecolors": "black", "linewidths": 0.5, "zorder": 5}
-                axes.scatter(*places, recorded["observed"], gid="stations", **look, **scale.look)
+                axes.scatter(
+                    *places, observations["observed"], gid="stations", **look, **scale.look
+                )
             cities = self._draw_landmarks(axes, inches)
             axes.set_title(
                 "\n".join(textwrap.fill(line, int(13 * inches)) for line in _title(field))
@@ -193,7 +207,7 @@ class Atlas:
         axes.imshow(self.land, cmap=ListedColormap([SEA, NO_DATA]), vmin=0, vmax=1, **raster)
         beyond = field.outside_data
         if self.sampler is None:
-            places = self.layout.lon, self.layout.lat
+            places = self.arrangement.lon, self.arrangement.lat
             size = np.clip(20_000 / len(picture), 2, 60)
             look = {"edgecolors": "0.2", "linewidths": 0.4, "zorder": 6, "gid": "values"}
             axes.scatter(*places, size, picture, **look, **scale.look)
@@ -202,7 +216,7 @@ class Atlas:
             return
         axes.imshow(picture, gid="values", **raster, **scale.look)
         inner = [edge for edge in scale.edges if (picture < edge).any() and (picture > edge).any()]
-        if inner and not self.layout.has_cells:
+        if inner and not self.arrangement.has_cells:
             look = {"colors": "#00000055", "linewidths": 0.35, "linestyles": "solid"}
             axes.contour(self.lons, self.lats, picture, inner, **look)
         if beyond is not None and beyond.any():
@@ -213,7 +227,7 @@ class Atlas:
 
     def _draw_landmarks(self, axes: Any, inches: float) -> int:
         view = self.view
-        if self.layout.has_cells:
+        if self.arrangement.has_cells:
             if self.land.any() and not self.land.all():
                 axes.contour(self.lons, self.lats, self.land, [0.5], colors="0.3", linewidths=0.3)
         else:
@@ -251,7 +265,7 @@ class Atlas:
             )
         if self.sampler is None or any((self.land & np.isnan(one)).any() for one in pictures):
             entries["No data"] = Patch(facecolor=NO_DATA)
-        entries["Water" if self.layout.has_cells else "Sea"] = Patch(facecolor=SEA)
+        entries["Water" if self.arrangement.has_cells else "Sea"] = Patch(facecolor=SEA)
         look = {"fontsize": 8, "title_fontsize": 7, "columnspacing": 1.2, "handletextpad": 0.5}
         figure.legend(
             entries.values(),
@@ -288,12 +302,12 @@ def _area(outline: np.ndarray) -> Any:
     return shapely.MultiPoint(outline).convex_hull
 
 
-def _view(layout: Layout, scene: Scene) -> Box:
+def _view(arrangement: SiteArrangement, scene: Scene) -> Box:
     """All the sites and the whole rupture, in a frame that is not too narrow."""
-    low = np.array([layout.lon.min(), layout.lat.min()])
-    high = np.array([layout.lon.max(), layout.lat.max()])
+    low = np.array([arrangement.lon.min(), arrangement.lat.min()])
+    high = np.array([arrangement.lon.max(), arrangement.lat.max()])
     stretch = np.array([np.cos(np.radians((low[1] + high[1]) / 2)), 1])
-    if not layout.covers_an_area:
+    if not arrangement.covers_an_area:
         margin = max(0.08 * ((high - low) * stretch).max(), 0.15) / stretch
         low, high = low - margin, high + margin
     marks: list[Any] = [*scene.rupture, *([[scene.hypocentre[:2]]] if scene.hypocentre else [])]

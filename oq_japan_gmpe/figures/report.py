@@ -43,8 +43,6 @@ def design_report(hazard: results.Hazard) -> str:
         heading = _element("h3", results.describe_site(hazard, site))
         values.append(f"<section>{heading}{''.join(_site_values(tables, hazard.years))}</section>")
         figures.append(f"<section>{heading}{_pictures(tables, site, hazard.years)}</section>")
-    lines = hazard.account.table()
-    details = lines.groupby(lines["action"].isin(["limit", "missing"]))["detail"].agg(list)
     page = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     return Template(page).substitute(
         description=escape(f"{hazard.scene.description}, {hazard.years} years"),
@@ -52,8 +50,8 @@ def design_report(hazard: results.Hazard) -> str:
         values="\n".join(values),
         figures="\n".join(figures),
         inputs=_table(["Input", "Value"], _inputs(hazard), texts=2),
-        assumptions=_items(map(_sentence, details.get(False, []))),
-        limits=_items(map(_sentence, details.get(True, []))),
+        assumptions=_items(map(_sentence, hazard.account.details("assumed", "taken", "converted"))),
+        limits=_items(map(_sentence, hazard.account.details("limit", "missing"))),
         papers=_items(model.CITATION for model in _CITED),
     )
 

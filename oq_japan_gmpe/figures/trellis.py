@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from oq_japan_gmpe.analysis.flatfiles.overlay import DISTANCE_WINDOW, MAGNITUDE_WINDOW
 from oq_japan_gmpe.analysis.prediction.logic_tree import WEIGHTED_MEDIAN
-from oq_japan_gmpe.analysis.regression.overlay import DISTANCE_WINDOW, MAGNITUDE_WINDOW
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.intensity import INTENSITY
 from oq_japan_gmpe.quantities import DURATIONS, family_of

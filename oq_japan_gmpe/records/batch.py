@@ -19,7 +19,6 @@ from oq_japan_gmpe.progress import log, track
 from oq_japan_gmpe.records.collection import AnyPath, Collection, Pending, Supplements, collect
 from oq_japan_gmpe.records.copies import UNREADABLE
 from oq_japan_gmpe.records.measures import columns
-from oq_japan_gmpe.records.notes import Notes
 from oq_japan_gmpe.records.processing import Processed
 from oq_japan_gmpe.records.settings import Settings
 
@@ -74,18 +73,18 @@ def measure_files(
     """
     given = Supplements(stations, events, windows, rupture, sensor, unit, dt)
     workers = _usable_cores() if workers is None else int(number("workers", workers, 1))
-    notes, count = Notes(), 0
-    with collect(paths, given, notes, flatfile) as found:
-        notes.warn()
+    account, count = Account(), 0
+    with collect(paths, given, account, flatfile) as found:
+        account.warn_of_cases()
         if total := len(found.records):
             log.info("Measuring %d records", total)
             tasks = ((pending, settings or Settings()) for pending in found.records)
             results = _in_order(tasks, workers if total > FEW_RECORDS else 1)
-            rows = _rows(track(results, "Measuring records", total), found, notes)
+            rows = _rows(track(results, "Measuring records", total), found, account)
             count = _write(rows, flatfile, found.inputs)
         if count:
             _log_stand_ins([pending.header for pending in found.records])
-    notes.warn()
+    account.warn_of_cases()
     return Measured(count, found.problems)
 
 
@@ -133,7 +132,9 @@ def _in_order(tasks: Iterable[tuple[Pending, Settings]], workers: int) -> Iterat
             yield waiting.popleft().result()
 
 
-def _rows(results: Iterable[_Result], found: Collection, notes: Notes) -> Iterator[dict[str, Any]]:
+def _rows(
+    results: Iterable[_Result], found: Collection, account: Account
+) -> Iterator[dict[str, Any]]:
     """The rows, all with the same columns. The rest of each result is collected on the way."""
     described = (name for pending in found.records for name in pending.header)
     blank = dict.fromkeys(itertools.chain(DESCRIBING_COLUMNS, described), float("nan"))
@@ -150,7 +151,7 @@ def _rows(results: Iterable[_Result], found: Collection, notes: Notes) -> Iterat
             remarks.append("records have no usable band, as no quiet stretch precedes the shaking")
         names = dict.fromkeys(flag.name for flag in parse_flags(row["flags"]))
         for kind in (*remarks, *(f"records are flagged {name}" for name in names)):
-            notes.add(kind, f"{row['station']} ({row['event']})")
+            account.add_case(kind, f"{row['station']} ({row['event']})")
         yield blank | row
 
 

@@ -20,7 +20,6 @@ from oq_japan_gmpe.records.discovery import Finder
 from oq_japan_gmpe.records.events import assign_events
 from oq_japan_gmpe.records.formats import columns, nied_ascii, seed_and_sac
 from oq_japan_gmpe.records.formats.entry import Entry, Stated
-from oq_japan_gmpe.records.notes import Notes
 from oq_japan_gmpe.records.record import Record
 from oq_japan_gmpe.records.ruptures import add_fault_distances
 from oq_japan_gmpe.records.streams import require_obspy
@@ -60,7 +59,7 @@ class Loaded(NamedTuple):
 
     record: Record | None
     problems: list[str]
-    #: The kinds of :class:`Notes` that it is a case of
+    #: The kinds of :class:`Account` that it is a case of
     remarks: list[str]
 
 
@@ -111,7 +110,7 @@ class Collection(NamedTuple):
 
 @contextlib.contextmanager
 def collect(
-    paths: AnyPath | Iterable[AnyPath], given: Supplements, notes: Notes, output: AnyPath = ""
+    paths: AnyPath | Iterable[AnyPath], given: Supplements, account: Account, output: AnyPath = ""
 ) -> Iterator[Collection]:
     """Find the records. Those from archives can be loaded only within the block."""
     stations = tables.read_sites(given.stations) if given.stations else {}
@@ -124,25 +123,27 @@ def collect(
         expected = {os.path.abspath(path) for path in (*given.files(), output)}
         for name in finder.passed_over:
             if os.path.abspath(name) not in expected:
-                notes.add(_passed_over(name), name)
+                account.add_case(_passed_over(name), name)
         chosen = _of_sensor(
-            copies.group(finder.records.values(), stated), given.sensor, finder, notes
+            copies.group(finder.records.values(), stated), given.sensor, finder, account
         )
         if any(entries[0].format == nied_ascii.NAME for entries in chosen):
             require_obspy()
 
-        firsts = [_describe(entries, stations, notes) for entries in chosen]
-        events = assign_events(firsts, event_rows, notes)
+        firsts = [_describe(entries, stations, account) for entries in chosen]
+        events = assign_events(firsts, event_rows, account)
         headers: list[dict[str, Any]] = []
         for first, event in zip(firsts, events, strict=True):
             if given.stations and clean(first.station) not in stations:
-                notes.add(f"records are from stations that {given.stations} lacks", first.station)
+                account.add_case(
+                    f"records are from stations that {given.stations} lacks", first.station
+                )
             site = {"station": first.station, **stations.get(clean(first.station), {})}
             if first.sensor == "borehole":  # another place, which must not share a station term
                 site = {"station": f"{first.station}_borehole"}
             metadata = finder.metadata.get(first.label, {})
             headers.append(metadata | event.columns | site | {"lon": first.lon, "lat": first.lat})
-        add_fault_distances(headers, events, given.rupture, notes)
+        add_fault_distances(headers, events, given.rupture, account)
 
         records, unused = [], set(windows)
         for entries, header in zip(chosen, headers, strict=True):
@@ -152,7 +153,7 @@ def collect(
             unused -= set(keys)
             records.append(Pending(entries, header, window, stated))
         for key in sorted(unused):
-            notes.add(f"rows of {given.windows} match no record", " ".join(key).strip())
+            account.add_case(f"rows of {given.windows} match no record", " ".join(key).strip())
         if not records and not finder.problems:
             finder.problems.append(f"found no record from a {given.sensor} sensor")
         read = [entry.source.path for entries in finder.records.values() for entry in entries]
@@ -169,7 +170,7 @@ def _passed_over(name: str) -> str:
 
 
 def _of_sensor(
-    records: list[list[Entry]], sensor: str, finder: Finder, notes: Notes
+    records: list[list[Entry]], sensor: str, finder: Finder, account: Account
 ) -> list[list[Entry]]:
     chosen = [entries for entries in records if entries[0].sensor == sensor]
     by_station = collections.defaultdict(list)
@@ -182,16 +183,20 @@ def _of_sensor(
         if first.sensor == "borehole":
             finder.problems.append(f"{first.source.name}: this record has no surface components")
         else:
-            notes.add("records were passed over, as they have no borehole", first.source.name)
+            account.add_case(
+                "records were passed over, as they have no borehole", first.source.name
+            )
     return sorted(chosen, key=lambda one: (one[0].start or datetime.max, one[0].station))
 
 
-def _describe(entries: list[Entry], stations: dict[str, dict[str, float]], notes: Notes) -> Entry:
+def _describe(
+    entries: list[Entry], stations: dict[str, dict[str, float]], account: Account
+) -> Entry:
     """The entry whose header stands, with the station file's position over its own."""
     first = entries[0]
     if len({entry.earthquake for entry in entries if entry.earthquake}) > 1:
         taken = f"{first.source.name} ({first.earthquake})"
-        notes.add("records have copies whose headers differ; taken is that of", taken)
+        account.add_case("records have copies whose headers differ; taken is that of", taken)
     known = stations.get(clean(first.station), {})
     return first._replace(lon=known.get("lon", first.lon), lat=known.get("lat", first.lat))
 
@@ -202,9 +207,9 @@ def read_records(paths: AnyPath | Iterable[AnyPath], **supplements: Any) -> Iter
 
     The keywords are those of :func:`measure_files`. What cannot be read is named in a warning.
     """
-    notes = Notes()
-    with collect(paths, Supplements(**supplements), notes) as found:
-        notes.warn()
+    account = Account()
+    with collect(paths, Supplements(**supplements), account) as found:
+        account.warn_of_cases()
         for problem in found.problems:
             warnings.warn(problem, stacklevel=2)
         for pending in found.records:
@@ -212,7 +217,7 @@ def read_records(paths: AnyPath | Iterable[AnyPath], **supplements: Any) -> Iter
             for problem in problems:
                 warnings.warn(problem, stacklevel=2)
             for kind in remarks:
-                notes.add(kind, pending.name)
+                account.add_case(kind, pending.name)
             if record:
                 yield record
-        notes.warn()
+        account.warn_of_cases()

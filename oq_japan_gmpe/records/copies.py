@@ -90,7 +90,7 @@ def _same_motion(first: Channel, second: Channel) -> bool:
     return bool(np.ptp(one - other) / 2 <= ROUNDING + TOLERANCE * np.ptp(one) / 2)
 
 
-class Reading(NamedTuple):
+class BestCopy(NamedTuple):
     """The outcome of :func:`read_best`."""
 
     #: As :func:`arrange` orders them; empty if no copy is whole
@@ -101,9 +101,9 @@ class Reading(NamedTuple):
     problems: list[str]
 
 
-def read_best(entries: list[Entry], stated: Stated) -> Reading:
+def read_best(entries: list[Entry], stated: Stated) -> BestCopy:
     """The first format that has three sound channels or, failing that, both horizontals."""
-    best = Reading([], math.nan, False, [])
+    best = BestCopy([], math.nan, False, [])
     for name in dict.fromkeys(entry.format for entry in entries):
         reading = _read_format([entry for entry in entries if entry.format == name], stated)
         problems = best.problems + reading.problems
@@ -113,7 +113,7 @@ def read_best(entries: list[Entry], stated: Stated) -> Reading:
     return best
 
 
-def _read_format(entries: list[Entry], stated: Stated) -> Reading:
+def _read_format(entries: list[Entry], stated: Stated) -> BestCopy:
     kept: dict[Direction, tuple[Entry, Channel]] = {}
     problems, is_disputed, seen = [], False, set()
     for entry in entries:
@@ -138,10 +138,10 @@ def _read_format(entries: list[Entry], stated: Stated) -> Reading:
                 "station and time; that one is measured, and flagged"
             )
     try:
-        return Reading(*arrange(channel for _, channel in kept.values()), is_disputed, problems)
+        return BestCopy(*arrange(channel for _, channel in kept.values()), is_disputed, problems)
     except InputError as error:
         names = ", ".join(dict.fromkeys(entry.source.name for entry, _ in kept.values()))
-        return Reading([], math.nan, False, problems or [f"{names}: {error}"])
+        return BestCopy([], math.nan, False, problems or [f"{names}: {error}"])
 
 
 def _sound(channels: list[Channel]) -> list[Channel]:

@@ -13,7 +13,6 @@ from typing import Any
 
 from oq_japan_gmpe.records.earthquake import SPHERE, Earthquake
 from oq_japan_gmpe.records.formats.entry import Entry
-from oq_japan_gmpe.records.notes import Notes
 
 MINUTE = timedelta(minutes=1)
 #: How far two accounts of one earthquake may differ. NIED's time may be a minute out.
@@ -47,12 +46,12 @@ class Event:
 
 
 def assign_events(
-    records: Sequence[Entry], table: list[dict[str, Any]], notes: Notes
+    records: Sequence[Entry], table: list[dict[str, Any]], account: Account
 ) -> list[Event]:
     """The earthquake of each record, from its header, from the event table, or from its time."""
-    by_header = _from_headers(records, notes)
+    by_header = _from_headers(records, account)
     known = list(dict.fromkeys(by_header.values()))
-    listed = _merge_table(table, known, notes)
+    listed = _merge_table(table, known, account)
     timed = sorted({one for one in known + listed if one.origin}, key=_origin)
     patterns = [
         (row["files"], one) for row, one in zip(table, listed, strict=True) if "files" in row
@@ -68,15 +67,17 @@ def assign_events(
         own = by_header.get(record.earthquake)
         if event and own:  # the row may give only what the header lacks
             event.columns = own.columns | event.columns
-        event = event or own or _by_time(record, timed, notes)
+        event = event or own or _by_time(record, timed, account)
         if not event and only and not (only.origin and record.start):
             event = only
-        event = event or _unknown(record, strays, notes)
+        event = event or _unknown(record, strays, account)
         event.stations.add(record.station)
         events.append(event)
     for event in listed:
         if not event.stations:
-            notes.add("earthquakes of the event table match no record", event.columns["event"])
+            account.add_case(
+                "earthquakes of the event table match no record", event.columns["event"]
+            )
     _name_apart(list(dict.fromkeys(events)))
     return events
 
@@ -103,7 +104,7 @@ def _mismatch(first: Earthquake, second: Earthquake) -> float:
     return sum(shares) if max(shares) <= 1 else math.inf
 
 
-def _from_headers(records: Sequence[Entry], notes: Notes) -> dict[Any, Event]:
+def _from_headers(records: Sequence[Entry], account: Account) -> dict[Any, Event]:
     """The event of each distinct header."""
     stations = collections.defaultdict(set)
     revisions: dict[Any, str] = {}
@@ -133,11 +134,11 @@ def _from_headers(records: Sequence[Entry], notes: Notes) -> dict[Any, Event]:
         events.update(dict.fromkeys(group, event))
         if len({one[1:] for one in group}) > 1:
             taken = f"{event.columns['event']} ({best})"
-            notes.add("earthquakes have headers that differ; all their records take", taken)
+            account.add_case("earthquakes have headers that differ; all their records take", taken)
     return events
 
 
-def _merge_table(table: list[dict[str, Any]], known: list[Event], notes: Notes) -> list[Event]:
+def _merge_table(table: list[dict[str, Any]], known: list[Event], account: Account) -> list[Event]:
     """The event of each row: a known one, with the row's values over its own, or a new one."""
     listed = [
         Event(
@@ -160,7 +161,7 @@ def _merge_table(table: list[dict[str, Any]], known: list[Event], notes: Notes) 
         row, event = listed[index], known[position]
         if merged.isdisjoint((row, event)):
             merged.add(event)
-            notes.add("earthquakes take the event table's values", row.columns["event"])
+            account.add_case("earthquakes take the event table's values", row.columns["event"])
             event.columns |= row.columns
             event.origin, event.rupture = row.origin or event.origin, row.rupture
             listed[index] = event
@@ -184,24 +185,26 @@ def _row_mismatch(row: Event, event: Event, is_alone: bool) -> float:
     return minutes + sum(shares) if max(shares, default=0) <= 1 else math.inf
 
 
-def _by_time(record: Entry, timed: list[Event], notes: Notes) -> Event | None:
+def _by_time(record: Entry, timed: list[Event], account: Account) -> Event | None:
     if not record.start:
         return None
     first = bisect.bisect_left(timed, record.start - LATEST_START, key=_origin)
     last = bisect.bisect_right(timed, record.start - EARLIEST_START, key=_origin)
     near = [one for one in timed[first:last] if not one.km_to(record.lon, record.lat) > FARTHEST_KM]
     if len(near) == 1:
-        notes.add("records name no earthquake, and take the one at their time", record.source.name)
+        account.add_case(
+            "records name no earthquake, and take the one at their time", record.source.name
+        )
         return near[0]
     if near:
         advice = "records fit several earthquakes; choose with the event table's column files"
-        notes.add(advice, record.source.name)
+        account.add_case(advice, record.source.name)
     return None
 
 
-def _unknown(record: Entry, strays: list[tuple[Entry, Event]], notes: Notes) -> Event:
+def _unknown(record: Entry, strays: list[tuple[Entry, Event]], account: Account) -> Event:
     """An event without values, shared with the records that start with it or lie beside it."""
-    notes.add(
+    account.add_case(
         "records are of no known earthquake (see --events), and are grouped by time or folder",
         record.source.name,
     )

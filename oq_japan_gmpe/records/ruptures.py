@@ -10,14 +10,13 @@ from oq_japan_gmpe.engine.rupture_columns import distance_columns, source_column
 from oq_japan_gmpe.engine.rupture_files import read_rupture
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.records.events import SAME_KM, SAME_MAG, Event
-from oq_japan_gmpe.records.notes import Notes
 
 
 def add_fault_distances(
     headers: Sequence[dict[str, Any]],
     events: Sequence[Event],
     rupture_file: str | os.PathLike[str] | None,
-    notes: Notes,
+    account: Account,
 ) -> None:
     """Complete each header from its event's rupture, or from ``rupture_file`` if that fits it."""
     distinct = list(dict.fromkeys(events))
@@ -27,7 +26,7 @@ def add_fault_distances(
         owner = _owner(rupture, distinct, rupture_file)
         ruptures[owner] = rupture
         taken = f"earthquake takes the fault of M {rupture.mag:g} in {rupture_file}"
-        notes.add(taken, owner.columns["event"])
+        account.add_case(taken, owner.columns["event"])
     for event, rupture in ruptures.items():
         own = [header for header, one in zip(headers, events, strict=True) if one is event]
         # The dip and top of a cloud of points are only the engine's estimates.

@@ -7,8 +7,9 @@ from openquake.hazardlib import valid
 from openquake.hazardlib.geo import Mesh
 
 from oq_japan_gmpe import InputError, analysis
-from oq_japan_gmpe.analysis.jobs import direct, scenario_job
-from oq_japan_gmpe.analysis.jobs.earthquake import choose_earthquake
+from oq_japan_gmpe.analysis.scenario import direct
+from oq_japan_gmpe.analysis.scenario import job as scenario_job
+from oq_japan_gmpe.analysis.scenario.earthquake import choose_earthquake
 from tests import jobs, national, relations
 from tests.helpers import GAL
 

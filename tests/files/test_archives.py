@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from oq_japan_gmpe import InputError
-from oq_japan_gmpe.files.flatfile.members import members
+from oq_japan_gmpe.files.flatfile.input_files import members
 from oq_japan_gmpe.files.jshis.text import every_file
 from oq_japan_gmpe.files.units import parse_unit
 from oq_japan_gmpe.records.discovery import Finder

@@ -6,8 +6,8 @@ import pytest
 
 from demos.national_hazard import make_model
 from oq_japan_gmpe import InputError
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.psha.national_model import NationalModel, SourceOptions
-from oq_japan_gmpe.files.flatfile import Account
 
 PREFIX = "P-Y2017-PRM"
 

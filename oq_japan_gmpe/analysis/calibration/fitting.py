@@ -20,6 +20,14 @@ from oq_japan_gmpe.analysis.calibration.estimation import (
 )
 from oq_japan_gmpe.analysis.calibration.provenance import provenance
 from oq_japan_gmpe.analysis.calibration.validation import NOTHING, by_band, cross_validation
+from oq_japan_gmpe.analysis.flatfiles.opening import open_flatfile
+from oq_japan_gmpe.analysis.flatfiles.selection import (
+    Selection,
+    require_columns,
+    station_positions,
+    usable_observations,
+)
+from oq_japan_gmpe.analysis.flatfiles.selectors import Selectors
 from oq_japan_gmpe.analysis.prediction.evaluation import (
     MissingIMT,
     evaluate,
@@ -30,14 +38,6 @@ from oq_japan_gmpe.analysis.prediction.evaluation import (
 from oq_japan_gmpe.analysis.prediction.geometry import DISTANCE_TYPES
 from oq_japan_gmpe.analysis.prediction.model import Model, load_models
 from oq_japan_gmpe.analysis.regression.least_squares import Inseparable
-from oq_japan_gmpe.analysis.regression.opening import open_flatfile
-from oq_japan_gmpe.analysis.regression.selection import (
-    Selection,
-    require_columns,
-    station_positions,
-    usable_observations,
-)
-from oq_japan_gmpe.analysis.regression.selectors import Selectors
 from oq_japan_gmpe.engine.options import changed, literal_options, names_file
 from oq_japan_gmpe.errors import InputError, ModelWarning
 from oq_japan_gmpe.files.calibration import CalibratedIMT, CalibrationFile

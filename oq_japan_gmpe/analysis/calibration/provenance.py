@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from oq_japan_gmpe.analysis.regression.filling import is_point
+from oq_japan_gmpe.analysis.flatfiles.filling import is_point
+from oq_japan_gmpe.analysis.flatfiles.selection import Selection
 from oq_japan_gmpe.analysis.regression.overlap import earthquakes_of
-from oq_japan_gmpe.analysis.regression.selection import Selection
 from oq_japan_gmpe.files.calibration import Assumption
 from oq_japan_gmpe.gsim.common.fitted_inputs import NEVER_HELD
 

@@ -14,7 +14,7 @@ from oq_japan_gmpe.analysis.calibration.estimation import (
     estimate,
 )
 from oq_japan_gmpe.analysis.regression.least_squares import Inseparable
-from oq_japan_gmpe.analysis.regression.scores import surprises
+from oq_japan_gmpe.analysis.regression.scores import negative_log_likelihoods
 from oq_japan_gmpe.progress import track
 
 #: Ours
@@ -35,7 +35,7 @@ def _scores(rows: pd.DataFrame, suffix: str) -> dict[str, float]:
     z = total / sigma
     scores = {
         "scatter": np.sqrt(np.sum(within**2) / degrees + extra.mean()) if degrees else np.nan,
-        "llh": surprises(np.sqrt(total**2 + extra), sigma).mean(),
+        "llh": negative_log_likelihoods(np.sqrt(total**2 + extra), sigma).mean(),
         "spread": np.sqrt(z.var() + (extra / sigma**2).mean()),
     }
     return {f"{name}_{suffix}": float(value) for name, value in scores.items()}

@@ -1,1 +1,1 @@
-"""Writing, running and reading engine jobs."""
+"""What hazard and shake maps share: their sites, and the running of the engine."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.analysis.jobs.direct import silently
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.prediction.ranges import data_spans, knows_range, marks
 from oq_japan_gmpe.analysis.psha.branches import Plan
 from oq_japan_gmpe.analysis.psha.design_models import companions, vertical_label
@@ -15,8 +15,7 @@ from oq_japan_gmpe.analysis.psha.disaggregation import Disaggregation, Sums, Tar
 from oq_japan_gmpe.analysis.psha.job import Jobs
 from oq_japan_gmpe.analysis.psha.results import Curves
 from oq_japan_gmpe.analysis.psha.sources import Source
-from oq_japan_gmpe.errors import ModelWarning
-from oq_japan_gmpe.files.flatfile import Account
+from oq_japan_gmpe.errors import ModelWarning, silently
 from oq_japan_gmpe.quantities import DURATIONS, GAL_PER_G, SPECTRA, family_of, parse_quantity
 
 #: Ours: the share from which a source is listed, and from which it has a duration of its own

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.prediction.model import Model, build_model, load_model
 from oq_japan_gmpe.analysis.psha.branches import REGIONS, Candidate, Plan
-from oq_japan_gmpe.files.flatfile import Account
 from oq_japan_gmpe.gsim.kawashima_1985_duration import RELIABLE_ALPHAS
 from oq_japan_gmpe.gsim.kawashima_1985_vh_ratio import KawashimaEtAl1985VHRatio
 from oq_japan_gmpe.quantities import ALPHAS, DURATIONS, declared_families, family_of

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.analysis.jobs.calculation import Calculation
 from oq_japan_gmpe.analysis.jobs.running import Engine
-from oq_japan_gmpe.analysis.jobs.scenario_job import engine_site_model, order_in_job
+from oq_japan_gmpe.analysis.jobs.site_model import engine_site_model, order_in_job
 from oq_japan_gmpe.analysis.prediction.logic_tree import write_logic_tree
 from oq_japan_gmpe.analysis.psha.branches import Plan
 from oq_japan_gmpe.analysis.psha.results import Curves
 from oq_japan_gmpe.analysis.psha.source_files import write_source_tree, write_sources
 from oq_japan_gmpe.analysis.psha.sources import Source
+from oq_japan_gmpe.analysis.results.calculation import Calculation
 from oq_japan_gmpe.errors import ModelWarning
 from oq_japan_gmpe.files.tables import write_table
 from oq_japan_gmpe.gsim.common.context_reader import OUTSIDE_THE_DATA

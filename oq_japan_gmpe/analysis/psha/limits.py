@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.prediction.magnitude import RULES, Scale, lacks_conversion
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.analysis.prediction.national_method import NATIONAL_METHOD
@@ -16,7 +17,6 @@ from oq_japan_gmpe.analysis.psha.nearness import Neighbourhood
 from oq_japan_gmpe.analysis.psha.sources import Background, Recurring, Shape, Source
 from oq_japan_gmpe.engine.declared_components import declared_component, motion_of
 from oq_japan_gmpe.errors import ModelWarning
-from oq_japan_gmpe.files.flatfile import Account
 from oq_japan_gmpe.gsim.common.magnitude_scales import CONVERSIONS
 from oq_japan_gmpe.quantities import DURATIONS, declared_families
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.psha.sources import (
     Background,
     Characteristic,
@@ -23,7 +24,6 @@ from oq_japan_gmpe.analysis.psha.sources import (
 )
 from oq_japan_gmpe.checks import choice, number
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.flatfile import Account
 from oq_japan_gmpe.files.jshis import activity, patterns, zones
 from oq_japan_gmpe.files.jshis.download import CASES, Part, open_download
 from oq_japan_gmpe.files.jshis.faults import Fault, read_fault_file

@@ -7,7 +7,6 @@ import pandas as pd
 from openquake.hazardlib import geo
 from scipy.spatial import KDTree
 
-from oq_japan_gmpe.analysis.jobs.faults import planes_of
 from oq_japan_gmpe.analysis.psha.sources import (
     Background,
     Characteristic,
@@ -16,6 +15,7 @@ from oq_japan_gmpe.analysis.psha.sources import (
     Shape,
     Source,
 )
+from oq_japan_gmpe.analysis.scenario.faults import planes_of
 
 #: The side of a background cell, in degrees and at most in km
 CELL, CELL_KM = 0.1, 11.1

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.analysis.jobs.shaking import Field, Scene, Shaking
-from oq_japan_gmpe.files.flatfile import Account
+from oq_japan_gmpe.account import Account
+from oq_japan_gmpe.analysis.results.site_values import Field, Scene, SiteValues
 from oq_japan_gmpe.files.points import Places
 from oq_japan_gmpe.intensity import CLASS_LIMITS, CLASS_NAMES, INTENSITY
 from oq_japan_gmpe.quantities import GAL_PER_G, SPECTRA, family_of, parse_quantity
@@ -188,7 +188,7 @@ def by_site(hazard: Hazard, sites: Sequence[int]) -> tuple[pd.DataFrame, pd.Data
     return chosen.curves, chosen.levels
 
 
-def maps_of(hazard: Hazard) -> dict[str, Shaking]:
+def maps_of(hazard: Hazard) -> dict[str, SiteValues]:
     """The levels at each probability, and the probability of each class, by the name of a file."""
     years = f"in {hazard.years} yr"
     levels = [
@@ -205,7 +205,7 @@ def maps_of(hazard: Hazard) -> dict[str, Shaking]:
     kinds = {"hazard_map": (levels, "level"), "probability_map": (classes, "poe")}
     listed = None if hazard._places.is_made else (hazard._places, hazard._site_numbers)
     return {
-        name: Shaking(hazard._sites, fields, hazard.scene, value, listed)
+        name: SiteValues(hazard._sites, fields, hazard.scene, value, listed)
         for name, (fields, value) in kinds.items()
         if fields
     }

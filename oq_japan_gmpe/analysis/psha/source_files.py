@@ -14,7 +14,6 @@ from openquake.hazardlib.scalerel import PeerMSR, PointMSR
 from openquake.hazardlib.sourceconverter import SourceGroup
 from openquake.hazardlib.tom import PoissonTOM
 
-from oq_japan_gmpe.analysis.jobs.faults import assumed_rake, middle_of, rake_for, surface_of
 from oq_japan_gmpe.analysis.psha.sources import (
     Background,
     Characteristic,
@@ -23,6 +22,7 @@ from oq_japan_gmpe.analysis.psha.sources import (
     Rupture,
     Source,
 )
+from oq_japan_gmpe.analysis.scenario.faults import assumed_rake, middle_of, rake_for, surface_of
 from oq_japan_gmpe.files.jshis.zones import FLATTEST_DIP
 from oq_japan_gmpe.files.nrml import nrml_document
 from oq_japan_gmpe.gsim.common.magnitude_scales import CONVERSIONS

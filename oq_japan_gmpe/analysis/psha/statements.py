@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.jobs.ground import Ground
-from oq_japan_gmpe.analysis.jobs.shaking import Scene
 from oq_japan_gmpe.analysis.prediction.evaluation import (
     computed_imt,
     intensity_origin,
@@ -20,8 +20,8 @@ from oq_japan_gmpe.analysis.psha.branches import (
 )
 from oq_japan_gmpe.analysis.psha.national_model import NationalModel
 from oq_japan_gmpe.analysis.psha.results import Curves
+from oq_japan_gmpe.analysis.results.site_values import Scene
 from oq_japan_gmpe.files import jshis as national
-from oq_japan_gmpe.files.flatfile import Account
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.intensity import INTENSITY
 from oq_japan_gmpe.places import checked_region

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.analysis.jobs.direct import silently
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.jobs.ground import Ground, sites_for
 from oq_japan_gmpe.analysis.jobs.running import Engine
-from oq_japan_gmpe.analysis.jobs.scenario_job import require_nonzero
+from oq_japan_gmpe.analysis.jobs.site_model import require_nonzero
 from oq_japan_gmpe.analysis.prediction.evaluation import (
     MissingIMT,
     check_extras,
@@ -48,8 +48,7 @@ from oq_japan_gmpe.analysis.psha.source_files import write_for_own_jobs
 from oq_japan_gmpe.analysis.psha.sources import Characteristic, Exclusive
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.engine.contexts import needs_of_engine
-from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.flatfile import Account
+from oq_japan_gmpe.errors import InputError, silently
 from oq_japan_gmpe.files.jshis.activity import checked_years
 from oq_japan_gmpe.files.points import Places, places_of, warn_of_rows
 from oq_japan_gmpe.files.staging import AnyPath

@@ -5,8 +5,8 @@ import logging
 import warnings
 from collections.abc import Iterator
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.errors import ModelWarning
-from oq_japan_gmpe.files.flatfile import Account
 from oq_japan_gmpe.progress import log
 
 #: Ours: how many of the account's lines are shown

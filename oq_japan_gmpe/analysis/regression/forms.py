@@ -9,6 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from oq_japan_gmpe.analysis.flatfiles.opening import open_flatfile, with_released_keywords
+from oq_japan_gmpe.analysis.flatfiles.selection import require_columns, state_sources
+from oq_japan_gmpe.analysis.flatfiles.selectors import Selectors
 from oq_japan_gmpe.analysis.prediction.evaluation import normalise_imts
 from oq_japan_gmpe.analysis.regression.least_squares import (
     FEW,
@@ -16,9 +19,6 @@ from oq_japan_gmpe.analysis.regression.least_squares import (
     clustered_variances,
     solve,
 )
-from oq_japan_gmpe.analysis.regression.opening import open_flatfile, with_released_keywords
-from oq_japan_gmpe.analysis.regression.selection import require_columns, state_sources
-from oq_japan_gmpe.analysis.regression.selectors import Selectors
 from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source, observed, quantities_in

@@ -10,6 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.account import Account
+from oq_japan_gmpe.analysis.flatfiles.opening import open_flatfile, with_released_keywords
+from oq_japan_gmpe.analysis.flatfiles.selection import Selection
+from oq_japan_gmpe.analysis.flatfiles.selectors import Selectors
 from oq_japan_gmpe.analysis.prediction.evaluation import (
     MissingIMT,
     evaluate,
@@ -21,11 +25,8 @@ from oq_japan_gmpe.analysis.prediction.model import Model, load_models
 from oq_japan_gmpe.analysis.prediction.ranges import any_marked, knows_range, marks
 from oq_japan_gmpe.analysis.regression import overlap, scores, weights
 from oq_japan_gmpe.analysis.regression.least_squares import fit_random_effects
-from oq_japan_gmpe.analysis.regression.opening import open_flatfile, with_released_keywords
-from oq_japan_gmpe.analysis.regression.selection import Selection
-from oq_japan_gmpe.analysis.regression.selectors import Selectors
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.flatfile import Account, Flatfile, Reading, Source
+from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES
 from oq_japan_gmpe.files.flatfile.table import LABELS_PER_FILE
 from oq_japan_gmpe.intensity import ALL_COMPONENTS, INTENSITY
@@ -104,7 +105,7 @@ def residuals(
     described = [name for name in shown if name in table.frame]
 
     frames, ranking = [], []
-    surprises: weights.Surprises = {}
+    likelihoods: weights.Likelihoods = {}
     caveats: dict[str, str] = {}
     for imt in names:
         able = [view for view in views if _predicts(view, imt)]
@@ -114,22 +115,24 @@ def residuals(
         results.update(_weighted_median(loaded, imt, results))
         components = {model.label: model.observed_component for model in loaded}
         fitted = _in_sample(able, results, caveats)
-        rows, surprises[imt] = [], {}
+        rows, likelihoods[imt] = [], {}
         for label, frame in results.items():
             for name in described:
                 frame[name] = table.frame[name].loc[frame.index].to_numpy()
             component = components.get(label) or frame["component"].iloc[0]
             component = ALL_COMPONENTS if imt == INTENSITY else component
-            score, surprises[imt][label] = _score(frame, imt)
+            score, likelihoods[imt][label] = _score(frame, imt)
             score["in_sample"] = len(fitted[label])
             rows.append({"imt": imt, "model": label, "component": component, **score, **counts})
             frame["imt"], frame["model"] = imt, label
             frames.append(frame)
         ranking += sorted(rows, key=lambda row: np.nan_to_num(row["llh"], nan=np.inf))
         # A model without a sigma has no likelihood.
-        surprises[imt] = {name: one for name, one in surprises[imt].items() if one["count"].all()}
+        likelihoods[imt] = {
+            name: one for name, one in likelihoods[imt].items() if one["count"].all()
+        }
     result = Residuals(_long_table(frames, described, table), pd.DataFrame(ranking)[_RANKING])
-    result.weights = weights.weigh(loaded, surprises, table.account)
+    result.weights = weights.weigh(loaded, likelihoods, table.account)
     result.account, result.models, result._caveats = table.account, loaded, caveats
     for caveat in caveats.values():
         table.account.state("warned", caveat)
@@ -268,7 +271,7 @@ def _logarithm(frame: pd.DataFrame, imt: str) -> pd.Series:
 
 
 def _score(frame: pd.DataFrame, imt: str) -> tuple[dict[str, Any], pd.DataFrame]:
-    """Add the parts of each residual to the frame. Gives the scores, and each event's surprise."""
+    """Add the parts of each residual to the frame. Gives the scores, and their sums by event."""
     total, sigma = frame["total"].to_numpy(), frame["sigma"].to_numpy()
     codes, events = pd.factorize(frame["event"])
     if 1 < len(events) < len(total):
@@ -288,7 +291,7 @@ def _score(frame: pd.DataFrame, imt: str) -> tuple[dict[str, Any], pd.DataFrame]
     frame["bias"] = bias
     frame["between_event"] = between
     frame["within_event"] = total - bias - between
-    surprises = pd.Series(scores.surprises(total, sigma))
+    likelihoods = pd.Series(scores.likelihoods(total, sigma))
     score = {
         "count": frame.index.nunique(),
         "events": len(events),
@@ -297,11 +300,11 @@ def _score(frame: pd.DataFrame, imt: str) -> tuple[dict[str, Any], pd.DataFrame]
         "tau": tau,
         "phi": phi,
         "total_std": frame["total"].std(),
-        "llh": surprises.mean(skipna=False),
+        "llh": likelihoods.mean(skipna=False),
         **scores.edr(_logarithm(frame, imt).to_numpy(), total, sigma),
         "converted": int(frame["converted"].sum()),
     }
-    return score, surprises.groupby(codes).agg(["sum", "count"]).set_axis(events)
+    return score, likelihoods.groupby(codes).agg(["sum", "count"]).set_axis(events)
 
 
 def _long_table(frames: list[pd.DataFrame], described: list[str], table: Flatfile) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import erf
 
 
-def surprises(residuals: np.ndarray, sigmas: np.ndarray) -> np.ndarray:
+def negative_log_likelihoods(residuals: np.ndarray, sigmas: np.ndarray) -> np.ndarray:
     """−log2 of the model's density at each ln(observed). The mean is Scherbaum et al.'s LLH."""
     return np.log2(sigmas * np.sqrt(2 * np.pi)) + (residuals / sigmas) ** 2 / (2 * np.log(2))
 

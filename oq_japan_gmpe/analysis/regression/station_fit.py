@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 from openquake.hazardlib.imt import from_string
 
-from oq_japan_gmpe.analysis.prediction.evaluation import normalise_imts
-from oq_japan_gmpe.analysis.prediction.model import load_model
-from oq_japan_gmpe.analysis.regression.least_squares import FEW, Inseparable, fit_random_effects
-from oq_japan_gmpe.analysis.regression.opening import open_flatfile, with_released_keywords
-from oq_japan_gmpe.analysis.regression.selection import (
+from oq_japan_gmpe.analysis.flatfiles.opening import open_flatfile, with_released_keywords
+from oq_japan_gmpe.analysis.flatfiles.selection import (
     Selection,
     require_columns,
     station_positions,
     usable_observations,
 )
-from oq_japan_gmpe.analysis.regression.selectors import Selectors
+from oq_japan_gmpe.analysis.flatfiles.selectors import Selectors
+from oq_japan_gmpe.analysis.prediction.evaluation import normalise_imts
+from oq_japan_gmpe.analysis.prediction.model import load_model
+from oq_japan_gmpe.analysis.regression.least_squares import FEW, Inseparable, fit_random_effects
 from oq_japan_gmpe.analysis.regression.two_stage import PeriodFit, linked_groups, two_stage
 from oq_japan_gmpe.errors import InputError, ModelWarning
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source, quantities_in

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.prediction.evaluation import computed_imt
 from oq_japan_gmpe.analysis.prediction.logic_tree import write_logic_tree
 from oq_japan_gmpe.analysis.prediction.model import Model, build_model
 from oq_japan_gmpe.analysis.regression.least_squares import FEW
 from oq_japan_gmpe.analysis.regression.scores import llh_weights
-from oq_japan_gmpe.files.flatfile import Account
 
 #: Ours, as is the seed, which makes a run repeatable
 RESAMPLES, SEED = 1000, 0
@@ -22,18 +22,18 @@ RESAMPLES, SEED = 1000, 0
 ALL = "all"
 COLUMNS = ["motion", "imt", "model", "events", "llh", "weight", "weight_05", "weight_95", "first"]
 
-#: By IMT and model, the ``sum`` of the surprises and their ``count`` in each earthquake
-Surprises = dict[str, dict[str, pd.DataFrame]]
+#: By IMT and model, the ``sum`` of the negative log-likelihoods and their ``count`` in each earthquake
+Likelihoods = dict[str, dict[str, pd.DataFrame]]
 
 
-def weigh(models: Sequence[Model], surprises: Surprises, account: Account) -> pd.DataFrame:
+def weigh(models: Sequence[Model], likelihoods: Likelihoods, account: Account) -> pd.DataFrame:
     """Weights at each IMT, and at those that all models predict, among models of one motion."""
     rows: list[tuple[object, ...]] = []
     for motion in dict.fromkeys(model.motion for model in models):
         alike = [model.label for model in models if model.motion == motion]
         scored = {
             imt: {name: by_model[name] for name in alike if name in by_model}
-            for imt, by_model in surprises.items()
+            for imt, by_model in likelihoods.items()
         }
         labels = [name for name in alike if any(name in one for one in scored.values())]
         shared = [imt for imt, by_model in scored.items() if labels == list(by_model) and labels]

@@ -69,8 +69,8 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from oq_japan_gmpe import analysis, figures
-    from oq_japan_gmpe.analysis.jobs.exports import export
     from oq_japan_gmpe.analysis.psha import results
+    from oq_japan_gmpe.analysis.results.exports import export
 
     formats = set(args.format or (["png", "csv", "geojson"] if args.region else ["png"]))
     inputs = [args.jshis, args.points, args.site_model, args.logic_tree, args.weights]
@@ -86,8 +86,8 @@ def run(args: Namespace) -> None:
             **given(args, "poes", "levels", "truncation", "intensity_relation", "gal", "design"),
             **source_flags.options(args),
         )
-        for name, shaking in results.maps_of(hazard).items():
-            export(shaking, formats, folder, name)
+        for name, site_values in results.maps_of(hazard).items():
+            export(site_values, formats, folder, name)
         drawn = figures.draw_hazard(hazard) if formats & set(flags.PICTURE_FORMATS) else {}
         if hazard.design:
             (folder / "report.html").write_text(figures.design_report(hazard), encoding="utf-8")

@@ -21,8 +21,8 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from oq_japan_gmpe import analysis, figures
     from oq_japan_gmpe.analysis.gal import calculation_in_gal
-    from oq_japan_gmpe.analysis.jobs.exports import export
-    from oq_japan_gmpe.analysis.jobs.mapped import mapped
+    from oq_japan_gmpe.analysis.results.exports import export
+    from oq_japan_gmpe.analysis.results.maps import calculation_maps
     from oq_japan_gmpe.places import checked_region
 
     calculation, formats = analysis.Calculation(args.calc), set(args.format or ["png"])
@@ -32,9 +32,9 @@ def run(args: Namespace) -> None:
         calculation = calculation_in_gal(calculation)
     with results_folder(args.out, [args.calc], args.command) as folder:
         if wanted := sorted(formats.intersection(flags.MAP_FORMATS)):
-            if not (maps := mapped(calculation)):
+            if not (maps := calculation_maps(calculation)):
                 raise InputError(f"--format {wanted[0]} is for maps, and this calculation has none")
-            for name, shaking in maps.items():
-                export(shaking, formats, folder, name)
+            for name, site_values in maps.items():
+                export(site_values, formats, folder, name)
         if formats.intersection(flags.PICTURE_FORMATS):
             save(folder, {}, figures.draw_calculation(calculation, args.site), formats)

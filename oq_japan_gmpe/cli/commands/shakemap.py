@@ -66,11 +66,11 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     _check(args)
-    from oq_japan_gmpe.analysis.gal import records_in_gal, shaking_in_gal
-    from oq_japan_gmpe.analysis.jobs.exports import export
+    from oq_japan_gmpe.analysis.gal import records_in_gal, site_values_in_gal
     from oq_japan_gmpe.analysis.jobs.ground import Ground
-    from oq_japan_gmpe.analysis.jobs.scenario import compute_shaking
     from oq_japan_gmpe.analysis.prediction.model import load_models
+    from oq_japan_gmpe.analysis.results.exports import export
+    from oq_japan_gmpe.analysis.scenario.shake_map import compute_site_values
 
     formats = args.format or ("png", "csv", "geojson")
     inputs = [
@@ -88,19 +88,19 @@ def run(args: Namespace) -> None:
             **given(args, "site_model", "vs30", "radius", "spacing", "region", "points")
         )
         job = None if args.direct else folder / "job"
-        shaking, _ = compute_shaking(
+        site_values, _ = compute_site_values(
             models, args.imt, earthquake, ground, job, args.component, dict(args.set)
         )
-        tables = {"records": _records(flatfile, shaking)} if flatfile else {}
+        tables = {"records": _records(flatfile, site_values)} if flatfile else {}
         if args.gal:
-            shaking = shaking_in_gal(shaking)
+            site_values = site_values_in_gal(site_values)
             tables = {name: records_in_gal(table) for name, table in tables.items()}
-        export(shaking, formats, folder, "shakemap")
+        export(site_values, formats, folder, "shakemap")
         drawn = {}
         if set(formats) & set(flags.PICTURE_FORMATS):
             from oq_japan_gmpe import figures
 
-            drawn = figures.draw_shakemap(shaking, tables.get("records"))
+            drawn = figures.draw_shakemap(site_values, tables.get("records"))
         save(folder, tables, drawn, formats)
 
 
@@ -142,7 +142,7 @@ def _check(args: Namespace) -> None:
 
 def _earthquake(args: Namespace) -> Any:
     from oq_japan_gmpe import analysis
-    from oq_japan_gmpe.analysis.jobs.earthquake import choose_earthquake
+    from oq_japan_gmpe.analysis.scenario.earthquake import choose_earthquake
 
     source = given(args, "mag", "mag_scale", "mag_conversion", rupture_file="rupture")
     if args.faults:
@@ -156,8 +156,8 @@ def _earthquake(args: Namespace) -> Any:
 
 def _flatfile(args: Namespace) -> Any:
     """Read first, so that a mistake in it does not cost a calculation."""
-    from oq_japan_gmpe.analysis.jobs.recorded import read_records
     from oq_japan_gmpe.analysis.prediction.evaluation import normalise_imts
+    from oq_japan_gmpe.analysis.scenario.observations import read_records
 
     if not args.flatfile:
         return None
@@ -165,10 +165,10 @@ def _flatfile(args: Namespace) -> Any:
     return read_records(args.flatfile, normalise_imts(args.imt), args.event, reading)
 
 
-def _records(flatfile: Any, shaking: Any) -> Any:
+def _records(flatfile: Any, site_values: Any) -> Any:
     import pandas as pd
 
-    from oq_japan_gmpe.analysis.jobs.recorded import observations
+    from oq_japan_gmpe.analysis.scenario.observations import observations
 
-    wanted = dict.fromkeys((field.imt, field.component) for field in shaking.fields)
+    wanted = dict.fromkeys((field.imt, field.component) for field in site_values.fields)
     return observations(flatfile, pd.DataFrame(list(wanted), columns=["imt", "component"]))

@@ -1,6 +1,5 @@
 """Flatfiles of any layout, read into ours: one row per record."""
 
-from oq_japan_gmpe.files.flatfile.account import Account
 from oq_japan_gmpe.files.flatfile.columns import check_describing_columns, motion_column
 from oq_japan_gmpe.files.flatfile.inputs import Source, read_flatfile, read_parts
 from oq_japan_gmpe.files.flatfile.motion import observed, quantities_in
@@ -8,7 +7,6 @@ from oq_japan_gmpe.files.flatfile.request import Reading, Request
 from oq_japan_gmpe.files.flatfile.table import Flatfile
 
 __all__ = [
-    "Account",
     "Flatfile",
     "Reading",
     "Request",

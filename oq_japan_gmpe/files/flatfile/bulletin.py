@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.flatfile.members import Member
+from oq_japan_gmpe.files.flatfile.input_files import InputFile
 from oq_japan_gmpe.files.flatfile.request import Request
 from oq_japan_gmpe.files.flatfile.table import Flatfile
 from oq_japan_gmpe.quantities import GAL_PER_G
@@ -26,21 +26,23 @@ _MAGNITUDE_TYPES = {**dict.fromkeys("JDdVv", "mag_jma"), "W": "mag"}
 _EVENT_COLUMNS = ["event", "date", "mag", "mag_jma", "hypo_lon", "hypo_lat", "hypo_depth"]
 
 
-def is_bulletin(member: Member) -> bool:
+def is_bulletin(input_file: InputFile) -> bool:
     """Whether the file starts with a hypocentre line."""
-    with member.open() as file:
+    with input_file.open() as file:
         return bool(_HYPOCENTRE.match(file.read(200).lstrip()))
 
 
-def read_station_list(member: Member) -> pd.DataFrame:
+def read_station_list(input_file: InputFile) -> pd.DataFrame:
     """``lon`` and ``lat`` by station, from ``code_p.dat``."""
     places = {}
-    with member.open() as file:
+    with input_file.open() as file:
         for number, line in enumerate(file, 1):
             if line.strip("\x1a \t\r\n"):
                 found = re.match(r"(\d{7})\t[^\t]*\t(\d\d)(\d\d)\t(\d{3})(\d\d)\b", line)
                 if not found:
-                    raise InputError(f"{member}, row {number}: not a line of JMA's station list")
+                    raise InputError(
+                        f"{input_file}, row {number}: not a line of JMA's station list"
+                    )
                 north, north_minutes, east, east_minutes = map(int, found.groups()[1:])
                 if east:  # zeros stand for a whole region
                     places[found[1]] = east + east_minutes / 60, north + north_minutes / 60
@@ -48,10 +50,10 @@ def read_station_list(member: Member) -> pd.DataFrame:
 
 
 def read_year(
-    table: Flatfile, member: Member, stations: pd.DataFrame, request: Request, first: int
+    table: Flatfile, input_file: InputFile, stations: pd.DataFrame, request: Request, first: int
 ) -> None:
     """Make the file's readings the table's rows, with labels from ``first``."""
-    events, readings = _parse(member)
+    events, readings = _parse(input_file)
     rows = readings.join(events, on="group").join(stations, on="station")
     rows.index += first
     motion = [*list(_PEAKS) * request.wants("PGA"), *["JMA"] * request.wants("JMA")]
@@ -74,12 +76,12 @@ def read_year(
     table.frame = table.frame[[*_EVENT_COLUMNS, "station", "lon", "lat", *motion]].copy()
 
 
-def _parse(member: Member) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _parse(input_file: InputFile) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The adopted hypocentres, and the readings by line with the ``group`` that they belong to."""
     events: list[dict[str, Any]] = []
     readings = {}
     follows_hypocentre = False
-    with member.open() as file:
+    with input_file.open() as file:
         for number, text in enumerate(file, 1):
             line = text.rstrip("\x1a\r\n").ljust(61)
             try:
@@ -96,7 +98,8 @@ def _parse(member: Member) -> tuple[pd.DataFrame, pd.DataFrame]:
                     raise ValueError
             except ValueError:
                 raise InputError(
-                    f"{member}, row {number}: not a line of JMA's bulletin; is the file cut short?"
+                    f"{input_file}, row {number}: not a line of JMA's bulletin; is the file cut "
+                    "short?"
                 ) from None
     columns = ["group", "station", "JMA", *_PEAKS]
     rows = pd.DataFrame(list(readings.values()), pd.Index(list(readings), dtype=int), columns)

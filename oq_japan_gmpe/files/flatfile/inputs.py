@@ -9,17 +9,17 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import bulletin, nied
-from oq_japan_gmpe.files.flatfile.account import Account
 from oq_japan_gmpe.files.flatfile.headings import Recogniser
-from oq_japan_gmpe.files.flatfile.members import Member, beside, members
+from oq_japan_gmpe.files.flatfile.input_files import InputFile, beside, files_in
 from oq_japan_gmpe.files.flatfile.motion import require_credible
 from oq_japan_gmpe.files.flatfile.namesakes import DISAGREEMENT, ROUNDING, Namesakes
 from oq_japan_gmpe.files.flatfile.request import Request
 from oq_japan_gmpe.files.flatfile.table import LABELS_PER_FILE, Flatfile, joined
-from oq_japan_gmpe.files.flatfile.tidying import tidy
 from oq_japan_gmpe.files.flatfile.translation import Translation
+from oq_japan_gmpe.files.flatfile.validation import validate
 from oq_japan_gmpe.files.tables.sheets import open_sheet
 
 #: A file, a folder or a DataFrame, or several
@@ -50,27 +50,27 @@ def read_parts(source: Source, request: Request) -> Iterator[Flatfile]:
     """Each input in our layout, a very large one in several parts. They share one account."""
     account = Account()
     inputs, companions = _sorted_out(source, account)
-    files = [str(one) if isinstance(one, Member) else "the DataFrame" for one in inputs]
-    paths = [one.path for one in (*inputs, *companions.values()) if isinstance(one, Member)]
+    files = [str(one) if isinstance(one, InputFile) else "the DataFrame" for one in inputs]
+    paths = [one.path for one in (*inputs, *companions.values()) if isinstance(one, InputFile)]
     stations, namesakes = None, Namesakes()
     for number, one in enumerate(inputs):
         new_part = functools.partial(Flatfile, files[number], pd.DataFrame(), account, files, paths)
         first, part = number * LABELS_PER_FILE, new_part()
         parts: Iterator[Flatfile] = iter([part])
-        if isinstance(one, Member) and one.stem == nied.RECORDS:
+        if isinstance(one, InputFile) and one.stem == nied.RECORDS:
             tables = {name: _companion(one, name, companions) for name in _COMPANIONS[1:]}
             paths += [table.path for table in tables.values()]
             parts = nied.read_nied({nied.RECORDS: one, **tables}, request, new_part, first)
-        elif isinstance(one, Member) and bulletin.is_bulletin(one):
+        elif isinstance(one, InputFile) and bulletin.is_bulletin(one):
             if stations is None:
                 listed = _companion(one, bulletin.STATION_LIST, companions)
                 paths.append(listed.path)
                 stations = bulletin.read_station_list(listed)
             bulletin.read_year(part, one, stations, request, first)
         else:
-            _read_sheet(part, one.path if isinstance(one, Member) else one, request, first)
+            _read_sheet(part, one.path if isinstance(one, InputFile) else one, request, first)
         for part in parts:
-            tidy(part)
+            validate(part)
             namesakes.unify_spellings(part)
             if len(inputs) > 1 and not request.reading.rupture:
                 namesakes.part_earthquakes(part)
@@ -112,20 +112,19 @@ def _read_sheet(table: Flatfile, source: Path | pd.DataFrame, request: Request, 
                 unreadable.setdefault(heading, {}).update(by_line)
     raw = pd.concat(chunks)
     chunks.clear()
-    left_out = sum(remark.rows for remark in sheet.remarks if remark.is_about_rows)
     layout = sheet.kind or f"the {translation.layout.name} layout"
-    table.account.add("read", f"{sheet.name} in {layout}", len(raw) + left_out)
-    for remark in sheet.remarks:
-        table.account.add(remark.action, remark.detail, remark.rows)
+    table.account.add("read", f"{sheet.name} in {layout}", len(raw) + sheet.rows_left_out)
+    if sheet.account:
+        table.account.extend(sheet.account)
     translation.translate(table, raw, unreadable, first)
 
 
 def _sorted_out(
     source: Source, account: Account
-) -> tuple[list[Member | pd.DataFrame], dict[str, Member]]:
+) -> tuple[list[InputFile | pd.DataFrame], dict[str, InputFile]]:
     """The inputs that hold records, once each, and the tables that go with them."""
-    inputs: list[Member | pd.DataFrame] = []
-    companions: dict[str, Member] = {}
+    inputs: list[InputFile | pd.DataFrame] = []
+    companions: dict[str, InputFile] = {}
     seen = set()
     for given in [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else source:
         if isinstance(given, pd.DataFrame):
@@ -133,46 +132,46 @@ def _sorted_out(
             continue
         path = Path(given)
         paths = sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]
-        found = [member for one in paths for member in members(one)]
-        if found != [Member(path)]:
+        found = [input_file for one in paths for input_file in files_in(one)]
+        if found != [InputFile(path)]:
             found = _national_files(path, found, account)
-        for member in found:
-            is_year = member.stem not in _COMPANIONS and bulletin.is_bulletin(member)
+        for input_file in found:
+            is_year = input_file.stem not in _COMPANIONS and bulletin.is_bulletin(input_file)
             # A year that has been unzipped beside its archive is the same year.
-            identity = member.stem if is_year else (member.path.resolve(), member.inner)
-            if member.stem in _COMPANIONS:
-                companions.setdefault(member.stem, member)
+            identity = input_file.stem if is_year else (input_file.path.resolve(), input_file.inner)
+            if input_file.stem in _COMPANIONS:
+                companions.setdefault(input_file.stem, input_file)
             elif identity in seen:
-                account.state("ignored", f"{member}, which is a second copy")
+                account.state("ignored", f"{input_file}, which is a second copy")
             else:
                 seen.add(identity)
-                inputs.append(member)
+                inputs.append(input_file)
     if not inputs:
         raise InputError("no input holds records: name a flatfile, or a year of JMA's bulletin")
     return inputs, companions
 
 
-def _national_files(path: Path, found: list[Member], account: Account) -> list[Member]:
+def _national_files(path: Path, found: list[InputFile], account: Account) -> list[InputFile]:
     """Those of JMA and NIED in a folder or an archive. Other tables must be named one by one."""
     known = [
-        member
-        for member in found
-        if member.stem in (*_COMPANIONS, nied.RECORDS) or bulletin.is_bulletin(member)
+        input_file
+        for input_file in found
+        if input_file.stem in (*_COMPANIONS, nied.RECORDS) or bulletin.is_bulletin(input_file)
     ]
     if not known:
         raise InputError(
             f"{path}: holds neither JMA's bulletin nor NIED's flatfile; "
             "name any other flatfile itself, unzipped"
         )
-    if others := [Path(str(member)).name for member in found if member not in known]:
+    if others := [Path(str(input_file)).name for input_file in found if input_file not in known]:
         account.state(
             "ignored", f"other files in {path}: {', '.join(others[:5])}{' …' * (len(others) > 5)}"
         )
     return sorted(known, key=lambda one: str(one).lower().endswith(".csv"))
 
 
-def _companion(member: Member, stem: str, given: dict[str, Member]) -> Member:
-    if found := given.get(stem) or beside(member, stem):
+def _companion(input_file: InputFile, stem: str, given: dict[str, InputFile]) -> InputFile:
+    if found := given.get(stem) or beside(input_file, stem):
         return found
     name = f"{stem}.dat, JMA's station list" if stem == bulletin.STATION_LIST else f"{stem}.tsv"
-    raise InputError(f"{member} needs {name}: name it among the inputs, or put it beside them")
+    raise InputError(f"{input_file} needs {name}: name it among the inputs, or put it beside them")

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from oq_japan_gmpe.files.flatfile.headings import Recogniser
+from oq_japan_gmpe.files.flatfile.input_files import InputFile
 from oq_japan_gmpe.files.flatfile.layouts import NIED_RECORDS, NIED_SITES, NIED_SOURCES, Layout
-from oq_japan_gmpe.files.flatfile.members import Member
 from oq_japan_gmpe.files.flatfile.request import Request
 from oq_japan_gmpe.files.flatfile.table import Flatfile
 from oq_japan_gmpe.files.flatfile.translation import Translation
@@ -17,7 +17,7 @@ RECORDS, SOURCES, SITES = "smrec_schema", "source_schema", "site_schema"
 
 
 def read_nied(
-    tables: Mapping[str, Member], request: Request, new_part: Callable[[], Flatfile], first: int
+    tables: Mapping[str, InputFile], request: Request, new_part: Callable[[], Flatfile], first: int
 ) -> Iterator[Flatfile]:
     """Some thousands of records at a time, each with its earthquake and its site."""
     # The user's names for columns are those of the table of records.
@@ -53,17 +53,21 @@ def read_nied(
         yield part
 
 
-def _unlabelled(new_part: Callable[[], Flatfile], member: Member) -> Callable[[], Flatfile]:
+def _unlabelled(new_part: Callable[[], Flatfile], input_file: InputFile) -> Callable[[], Flatfile]:
     """Parts of a table of events or sites, whose rows are not records."""
-    return lambda: replace(new_part(), path=str(member), files=[])
+    return lambda: replace(new_part(), path=str(input_file), files=[])
 
 
 def _parts(
-    member: Member, layout: Layout, request: Request, new_part: Callable[[], Flatfile], first: int
+    input_file: InputFile,
+    layout: Layout,
+    request: Request,
+    new_part: Callable[[], Flatfile],
+    first: int,
 ) -> Iterator[Flatfile]:
     recogniser = Recogniser(request, layout)
-    with member.open() as file:
-        sheet = text_sheet(str(member), file, recogniser.score)
+    with input_file.open() as file:
+        sheet = text_sheet(str(input_file), file, recogniser.score)
         translation = Translation(sheet, recogniser.headings(sheet.header))
         for name in {"event", "station"} & set(layout.columns):
             translation.require(name)

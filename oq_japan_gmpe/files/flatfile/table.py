@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.flatfile.account import Account
 from oq_japan_gmpe.files.tables import Table
 
 #: A row's label is its number in its file, plus this for each earlier file
 LABELS_PER_FILE = 10**9
 
 
-class Fault(NamedTuple):
+class BadCells(NamedTuple):
     """Impossible cells of one column, which now count as missing."""
 
     column: str
@@ -34,7 +34,7 @@ class Flatfile(Table):
     files: list[str] = field(default_factory=list)
     #: Every file that was opened, which no output may replace
     paths: list[Path] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
+    bad_cells: list[BadCells] = field(default_factory=list)
     #: The families whose unit a heading, the user or a public layout has stated
     stated_units: set[str] = field(default_factory=set)
     #: Every intensity measure in the headings, whether it was read or not
@@ -72,26 +72,28 @@ class Flatfile(Table):
     def set_aside(self, name: str, impossible: pd.Series, rule: str) -> None:
         """Make these values of a column missing, and remember the rule that they break."""
         if impossible.any():
-            self.add_fault(Fault(name, self.frame[name][impossible], f"found {{}}, but {rule}"))
+            self.add_bad_cells(
+                BadCells(name, self.frame[name][impossible], f"found {{}}, but {rule}")
+            )
             self.frame[name] = self.frame[name].mask(impossible)
 
-    def add_fault(self, fault: Fault) -> None:
+    def add_bad_cells(self, bad: BadCells) -> None:
         """Remember and count impossible cells."""
-        self.faults.append(fault)
-        example = self._describe(fault, fault.cells.index[0])
-        self.account.add("ignored", f"impossible values, as in {example}", len(fault.cells))
+        self.bad_cells.append(bad)
+        example = self._describe(bad, bad.cells.index[0])
+        self.account.add("ignored", f"impossible values, as in {example}", len(bad.cells))
 
     def require_sound(self, columns: Iterable[str], rows: pd.Index | None = None) -> None:
         """Stop if one of the columns had an impossible value in these rows, or in any left."""
         wanted, rows = set(columns), self.frame.index if rows is None else rows
-        for fault in self.faults:
-            if fault.column in wanted:
-                for row in fault.cells.index.intersection(rows)[:1]:
-                    raise InputError(self._describe(fault, row))
+        for bad in self.bad_cells:
+            if bad.column in wanted:
+                for row in bad.cells.index.intersection(rows)[:1]:
+                    raise InputError(self._describe(bad, row))
 
-    def _describe(self, fault: Fault, row: int) -> str:
-        complaint = fault.complaint.replace("{}", str(fault.cells[row]), 1)
-        return f"{self.locate(row)}, column {fault.column}: {complaint}"
+    def _describe(self, bad: BadCells, row: int) -> str:
+        complaint = bad.complaint.replace("{}", str(bad.cells[row]), 1)
+        return f"{self.locate(row)}, column {bad.column}: {complaint}"
 
 
 def joined(parts: Sequence[Flatfile]) -> Flatfile:
@@ -105,7 +107,7 @@ def joined(parts: Sequence[Flatfile]) -> Flatfile:
         first,
         path=first.files[0] + (f" and {more} more" if more else ""),
         frame=pd.concat(frames),
-        faults=[fault for part in parts for fault in part.faults],
+        bad_cells=[bad for part in parts for bad in part.bad_cells],
         stated_units=set.intersection(*(part.stated_units for part in parts)),
         offered=set.union(*(part.offered for part in parts)),
     )

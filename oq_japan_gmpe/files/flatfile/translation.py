@@ -12,7 +12,7 @@ from oq_japan_gmpe.files.flatfile.columns import DESCRIBING_UNITS, TEXT
 from oq_japan_gmpe.files.flatfile.headings import Column, Headings
 from oq_japan_gmpe.files.flatfile.layouts import OURS
 from oq_japan_gmpe.files.flatfile.request import SPECTRUM_FAMILIES
-from oq_japan_gmpe.files.flatfile.table import Fault, Flatfile
+from oq_japan_gmpe.files.flatfile.table import BadCells, Flatfile
 from oq_japan_gmpe.files.tables.numbers import FLAG_COLUMNS, NumberReader
 from oq_japan_gmpe.files.tables.reader import read_chunks
 from oq_japan_gmpe.files.tables.sheets import Sheet, checking_repeats
@@ -108,7 +108,7 @@ class Translation:
         table.frame = pd.concat([table.frame, pd.DataFrame(motion, raw.index)], axis=1, copy=False)
         for heading, cells in unreadable.items():
             quoted = pd.Series({first + line: repr(cell) for line, cell in cells.items()})
-            table.add_fault(Fault(origins[heading], quoted, "{} is not a number"))
+            table.add_bad_cells(BadCells(origins[heading], quoted, "{} is not a number"))
         if self.unread and not self.sheet.kind:  # those headings would be our own
             named = ", ".join(self.unread[:_NAMED]) + " …" * (len(self.unread) > _NAMED)
             table.account.state(

@@ -94,9 +94,10 @@ def read_table(
             if name and position != positions[name]
         }
         chunks = list(read_chunks(checking_repeats(sheet, repeats), positions, numbers, text))
-    for remark in sheet.remarks:
-        if remark.is_about_rows:
-            log.info("%s: %s %d rows: %s", sheet.name, remark.action, remark.rows, remark.detail)
+    if sheet.rows_left_out:
+        log.info(
+            "%s: dropped %d rows: macroseismic, and not recorded", sheet.name, sheet.rows_left_out
+        )
     return Table(sheet.name, pd.concat(chunks))
 
 

@@ -13,11 +13,12 @@ from typing import Any, NamedTuple, TextIO
 
 import pandas as pd
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import note_input
 from oq_japan_gmpe.files.tables.encoding import open_text
 from oq_japan_gmpe.files.tables.numbers import clean
-from oq_japan_gmpe.files.tables.station_list import Remark, read_station_list
+from oq_japan_gmpe.files.tables.station_list import read_station_list
 
 DELIMITERS = ",;\t|"
 #: How far down a title may push the header
@@ -37,7 +38,8 @@ class Sheet(NamedTuple):
     delimiter: str = ","
     #: The format of a file that is no table, and what was left out or assumed to make one of it
     kind: str = ""
-    remarks: Sequence[Remark] = ()
+    account: Account | None = None
+    rows_left_out: int = 0
 
 
 @contextlib.contextmanager
@@ -53,11 +55,13 @@ def open_sheet(source: str | os.PathLike[str] | pd.DataFrame, score: Score) -> I
             is_json = re.match(r'\s*\{\s*"', file.read(1024))
             file.seek(0)
             if is_json:
-                frame, remarks = read_station_list(os.fspath(source), file.read())
+                account = Account()
+                frame, left_out = read_station_list(os.fspath(source), file.read(), account)
                 yield _frame_sheet(frame, 1)._replace(
                     name=os.fspath(source),
                     kind="the layout of ShakeMap's station lists",
-                    remarks=remarks,
+                    account=account,
+                    rows_left_out=left_out,
                 )
             else:
                 yield text_sheet(os.fspath(source), file, score)

@@ -1,13 +1,13 @@
 """ShakeMap's ``stationlist.json`` as a table in our layout."""
 
-import collections
 import math
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.tables.encoding import parse_json
 
@@ -21,25 +21,14 @@ _DISTANCES = ("repi", "rhypo", "rrup", "rjb")
 _Channel = dict[str, Any]
 
 
-class Remark(NamedTuple):
-    """A line for the account of a reading."""
-
-    action: str
-    detail: str
-    rows: int = 1
-    #: Whether whole rows were left out, which matters to those who read no motion too
-    is_about_rows: bool = False
-
-
-def read_station_list(path: str, text: str) -> tuple[pd.DataFrame, list[Remark]]:
-    """One row for each instrument, and what was left out or assumed."""
-    said: list[Remark] = []
+def read_station_list(path: str, text: str, account: Account) -> tuple[pd.DataFrame, int]:
+    """One row for each instrument, and the number of reports of intensity that were left out."""
     try:
         document = parse_json(text)
         features = document["features"]
         if not any({"channels", "station_type"} & set(one["properties"]) for one in features):
             raise ValueError("it lists no stations")
-        frame = pd.DataFrame([row for one in features if (row := _station(one, said))])
+        frame = pd.DataFrame([row for one in features if (row := _station(one, account))])
         if event := document.get("metadata", {}).get("eventid"):
             frame.insert(0, "event", event)
     except (ValueError, LookupError, TypeError, AttributeError) as error:
@@ -47,36 +36,35 @@ def read_station_list(path: str, text: str) -> tuple[pd.DataFrame, list[Remark]]
         raise InputError(f"{path}: cannot be read as ShakeMap's station list: {cause}") from None
     if frame.empty:
         raise InputError(f"{path}: has only reports of intensity, and no recording")
-    counts = collections.Counter(said)
-    remarks = [remark._replace(rows=count) for remark, count in counts.items()]
-    return frame.dropna(axis=1, how="all"), remarks
+    return frame.dropna(axis=1, how="all"), len(features) - len(frame)
 
 
-def _station(feature: dict[str, Any], said: list[Remark]) -> dict[str, Any] | None:
+def _station(feature: dict[str, Any], account: Account) -> dict[str, Any] | None:
     given = feature["properties"]
     is_felt = str(given.get("network")).upper() in _FELT_REPORTS
     if is_felt or given.get("station_type") == "macroseismic":
         detail = "macroseismic, so converted from intensity and not recorded"
-        said.append(Remark("dropped", detail, is_about_rows=True))
+        account.add("dropped", detail, 1)
         return None
     lon, lat, *_ = feature["geometry"]["coordinates"]
     row = {"station": feature.get("id") or given["code"], "station_code": given.get("code")}
     row |= {"lon": lon, "lat": lat, "vs30": _number(given.get("vs30"))}
     row |= {name: _number((given.get("distances") or {}).get(name)) for name in _DISTANCES}
-    channels = _best_sensor(given.get("channels") or [], said)
+    channels = _best_sensor(given.get("channels") or [], account)
     values = [
         (suffix, *one) for suffix, channel in channels.items() for one in _amplitudes(channel)
     ]
     # As in ShakeMap, one flag rejects the measure in all the channels.
     flagged = dict.fromkeys(imt for _, imt, _, is_flagged in values if is_flagged)
-    said += [Remark("dropped", f"values of {imt} that ShakeMap flagged") for imt in flagged]
+    for imt in flagged:
+        account.add("dropped", f"values of {imt} that ShakeMap flagged", 1)
     for suffix, imt, value, _ in values:
         unit = "cm/s" if imt == "PGV" else "g"
         row[f"{imt}_{suffix} ({unit})"] = math.nan if imt in flagged else value
     return row
 
 
-def _best_sensor(channels: list[_Channel], said: list[Remark]) -> dict[str, _Channel]:
+def _best_sensor(channels: list[_Channel], account: Account) -> dict[str, _Channel]:
     """By our suffix, the channels of the most complete sensor, an accelerometer if there is one."""
     sensors: dict[str, dict[str, _Channel]] = collections.defaultdict(dict)
     for channel in channels:
@@ -92,10 +80,10 @@ def _best_sensor(channels: list[_Channel], said: list[Remark]) -> dict[str, _Cha
 
     best = sensors[max(sensors, key=merit)] if sensors else {}
     if len(best) < len(channels):
-        said.append(Remark("ignored", "channels beside those of a station's most complete sensor"))
+        account.add("ignored", "channels beside those of a station's most complete sensor", 1)
     horizontals = best.keys() - {"v"}
     if len(horizontals) == 1:
-        said.append(Remark("assumed", "a station's only horizontal is the larger, as in ShakeMap"))
+        account.add("assumed", "a station's only horizontal is the larger, as in ShakeMap", 1)
         best["larger"] = best.pop(horizontals.pop())
     return best
 

@@ -38,7 +38,7 @@ _HORIZONTAL = {0.0, 90.0, "1", "2"}
 _NUMBER = re.compile(r"(?<![^\s,;|\"])[-+−]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![^\s,;|\"])")
 
 
-class _Layout(NamedTuple):
+class _Columns(NamedTuple):
     #: The index of the first line of numbers
     first: int
     delimiter: str
@@ -47,7 +47,7 @@ class _Layout(NamedTuple):
     headings: list[str]
 
 
-def _layout(lines: list[str]) -> _Layout | None:
+def _columns_of(lines: list[str]) -> _Columns | None:
     counts = [len(_NUMBER.findall(clean(line))) for line in lines[:200]]
     rows = [index for index, count in enumerate(counts) if count >= 2]
     if len(rows) < FEWEST_ROWS:
@@ -60,10 +60,10 @@ def _layout(lines: list[str]) -> _Layout | None:
     for index in reversed(range(rows[FEWEST_ROWS - 1])):
         headings = text.split(re.sub(r"\s+(?=[(\[])", "", lines[index].lstrip("#% ")), delimiter)
         if len(headings) == width and len(_HORIZONTAL & set(map(_meaning, headings))) == 2:
-            return _Layout(next(row for row in rows if row > index), delimiter, width, headings)
+            return _Columns(next(row for row in rows if row > index), delimiter, width, headings)
     filled = [index for index, line in enumerate(lines[:200]) if line.strip()[:1] not in "#%"]
     if filled and 2 <= width <= 4 and counts[filled[0]] == len(_NUMBER.findall(typical)) >= width:
-        return _Layout(filled[0], delimiter, width, [])
+        return _Columns(filled[0], delimiter, width, [])
     return None
 
 
@@ -88,7 +88,7 @@ def _unit(heading: str) -> str | None:
 
 
 def scan(source: Source, start: bytes, stated: Stated) -> list[Entry]:
-    layout = _layout(text.first_lines(start))
+    layout = _columns_of(text.first_lines(start))
     if not layout:
         return []
     meanings = set(map(_meaning, layout.headings))
@@ -102,7 +102,7 @@ def scan(source: Source, start: bytes, stated: Stated) -> list[Entry]:
 
 def read(entry: Entry, stated: Stated) -> list[Channel]:
     lines = text.all_lines(entry.source)
-    layout = _layout(lines)
+    layout = _columns_of(lines)
     assert layout, "scan has found it"
     headings = layout.headings or [""] * layout.width
     meanings = list(map(_meaning, headings))

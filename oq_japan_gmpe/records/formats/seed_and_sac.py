@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import Any
 
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.flatfile.tidying import DEEPEST_SURFACE_SENSOR
+from oq_japan_gmpe.files.flatfile.validation import DEEPEST_SURFACE_SENSOR
 from oq_japan_gmpe.records.channels import Channel
 from oq_japan_gmpe.records.earthquake import JST
 from oq_japan_gmpe.records.formats.entry import Entry, Source, Stated

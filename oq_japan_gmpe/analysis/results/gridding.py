@@ -33,7 +33,7 @@ class Sampler(NamedTuple):
         return np.exp(np.sum(np.log(np.where(chosen > 0, chosen, np.nan)) * self.weights, axis=0))
 
 
-class Layout:
+class SiteArrangement:
     """How a table's sites lie."""
 
     def __init__(self, sites: pd.DataFrame) -> None:

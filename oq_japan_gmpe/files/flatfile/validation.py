@@ -25,7 +25,7 @@ _USED_UP = (
 )
 
 
-def tidy(table: Flatfile) -> None:
+def validate(table: Flatfile) -> None:
     """Bring the rows to our conventions, and count whatever that changes."""
     _drop_unusable(table)
     _wrap_angles(table)

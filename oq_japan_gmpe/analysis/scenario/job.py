@@ -6,22 +6,17 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from openquake.hazardlib.site import site_param_dt
-from scipy.spatial import KDTree
 
-from oq_japan_gmpe.analysis.jobs.calculation import Calculation
-from oq_japan_gmpe.analysis.jobs.direct import MAXIMUM_DISTANCE, Results
-from oq_japan_gmpe.analysis.jobs.earthquake import Earthquake
 from oq_japan_gmpe.analysis.jobs.running import run_job
-from oq_japan_gmpe.analysis.jobs.ruptures import with_magnitude
-from oq_japan_gmpe.analysis.jobs.shaking import SITE_NAMES
+from oq_japan_gmpe.analysis.jobs.site_model import engine_site_model, order_in_job, require_nonzero
 from oq_japan_gmpe.analysis.prediction.evaluation import computed_imt, to_intensity
 from oq_japan_gmpe.analysis.prediction.logic_tree import write_logic_tree
-from oq_japan_gmpe.analysis.prediction.medians import DEFAULT_VS30
 from oq_japan_gmpe.analysis.prediction.model import Model
+from oq_japan_gmpe.analysis.results.calculation import Calculation
+from oq_japan_gmpe.analysis.scenario.direct import MAXIMUM_DISTANCE, Results
+from oq_japan_gmpe.analysis.scenario.earthquake import Earthquake
+from oq_japan_gmpe.analysis.scenario.ruptures import with_magnitude
 from oq_japan_gmpe.engine.rupture_files import MESH_SPACING
-from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.jshis.site_models import has_engine_ids
 from oq_japan_gmpe.files.tables import write_table
 
 _JOB = """\
@@ -89,30 +84,6 @@ def run_jobs(
         calculations.append(Calculation(run_job(folder / f"job{suffix}.ini")))
         results.update(_medians(calculations[-1], group, imts, sites))
     return results, calculations[0]
-
-
-def require_nonzero(models: Sequence[Model], sites: pd.DataFrame, remedy: str) -> None:
-    """Stop at a site parameter that the engine would take for missing."""
-    for name in sorted({name for one in models for name in one.gsim.REQUIRES_SITES_PARAMETERS}):
-        is_measure = name not in ("lon", "lat") and site_param_dt.get(name) is np.float64
-        if is_measure and not sites[name].any():
-            raise InputError(f"a job refuses a {name} that is 0 at every site: {remedy}")
-
-
-def engine_site_model(sites: pd.DataFrame) -> pd.DataFrame:
-    """With the user's IDs if the engine can take them, and the Vs30 that it insists on."""
-    unusable = list(sites.columns.intersection(SITE_NAMES))
-    if has_engine_ids(sites):
-        unusable.remove("custom_site_id")
-    vs30 = sites["vs30"].fillna(DEFAULT_VS30) if "vs30" in sites else DEFAULT_VS30
-    return sites.drop(columns=unusable).assign(vs30=vs30)
-
-
-def order_in_job(in_job: pd.DataFrame, sites: pd.DataFrame) -> np.ndarray:
-    """The position in ``sites`` of each of a job's sites."""
-    theirs, ours = (one[["lon", "lat"]].to_numpy() for one in (in_job, sites))
-    is_in_order = theirs.shape == ours.shape and np.abs(theirs - ours).max() < 1e-5
-    return np.arange(len(ours)) if is_in_order else KDTree(ours).query(theirs)[1]
 
 
 def _medians(

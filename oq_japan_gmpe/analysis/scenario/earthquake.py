@@ -3,19 +3,20 @@
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import shapely
 from openquake.hazardlib import geo
 
-from oq_japan_gmpe.analysis.jobs import ruptures
-from oq_japan_gmpe.analysis.jobs.faults import NamedFault, assumed_rake, fault_xml
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.prediction.geometry import Geometry
 from oq_japan_gmpe.analysis.prediction.magnitude import Scale
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.analysis.prediction.national_method import follows_groups, for_group
+from oq_japan_gmpe.analysis.scenario import ruptures
+from oq_japan_gmpe.analysis.scenario.faults import NamedFault, assumed_rake, fault_xml
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.engine.rupture_files import parse_rupture, read_nrml, rupture_xml
 from oq_japan_gmpe.errors import InputError
@@ -38,7 +39,7 @@ class Earthquake:
     scale: Scale
     #: That of a J-SHIS fault, with what we had to assume of it
     name: str = ""
-    assumed: tuple[str, ...] = ()
+    account: Account = field(default_factory=Account)
     group: Group = Group("")
 
     def own_method(self, model: Model) -> Model:
@@ -105,10 +106,13 @@ def _of_fault(
     rake = number("the rake", usual if named.rake is None else named.rake, -180, 180)
     rake = 180.0 if rake == -180 else rake
     text = fault_xml(fault, float(scale.moment(mag)), rake, named.hypocentre)
-    assumed = (f"rake {rake:g}°",) * (named.rake is None)
-    assumed += ("hypocentre at the fault's middle",) * (named.hypocentre is None)
+    account = Account()
+    if named.rake is None:
+        account.state("assumed", f"rake {rake:g}°")
+    if named.hypocentre is None:
+        account.state("assumed", "hypocentre at the fault's middle")
     found = _as_in_jobs(
-        Earthquake(parse_rupture(text), text, mag, scale, fault.name, assumed, fault.group)
+        Earthquake(parse_rupture(text), text, mag, scale, fault.name, account, fault.group)
     )
     place = found.rupture.hypocenter
     log.info(
@@ -117,7 +121,7 @@ def _of_fault(
     )
     if named.hypocentre and (gap := place.distance(geo.Point(*named.hypocentre))) > 0.1:
         log.info("That is on the fault, and %.1f km from the hypocentre given", gap)
-    if assumed:
+    if assumed := account.details("assumed"):
         log.info("Assumed: %s; --rake and --hypocentre set them", " and ".join(assumed))
     return found
 

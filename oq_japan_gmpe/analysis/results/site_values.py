@@ -54,7 +54,7 @@ class Scene:
 
 
 @dataclass(frozen=True)
-class Shaking:
+class SiteValues:
     """Fields on common sites, which have ``lon``, ``lat`` and any of ``SITE_NAMES``."""
 
     sites: pd.DataFrame
@@ -66,7 +66,7 @@ class Shaking:
     listed: tuple[Places, np.ndarray] | None = None
 
     @classmethod
-    def from_table(cls, table: pd.DataFrame, scene: Scene, value: str = "median") -> "Shaking":
+    def from_table(cls, table: pd.DataFrame, scene: Scene, value: str = "median") -> "SiteValues":
         """From a long table by ``site``, ``model`` and ``imt``."""
         table = table.dropna(subset="site").drop_duplicates(["site", "model", "imt"])
         places = table.drop_duplicates("site").set_index("site")

@@ -42,7 +42,7 @@ def add_rupture(table: Flatfile, rupture: Any, origin: str, wanted: Collection[s
         values |= distance_columns(rupture, table.frame["lon"], table.frame["lat"], names)
     own = [name for name in values if table.column(name).notna().any()]
     table.frame = table.frame.assign(**values)
-    table.faults = [fault for fault in table.faults if fault.column not in values]
+    table.bad_cells = [bad for bad in table.bad_cells if bad.column not in values]
     replaced = f", in place of the file's {', '.join(own)}" if own else ""
     detail = f"the earthquake, of Mw {rupture.mag:g}, and its distances from {origin}{replaced}"
     table.account.add("filled", detail, len(table.frame))
@@ -55,11 +55,11 @@ def _overrule(table: Flatfile, name: str, values: pd.Series, origin: str) -> Non
     table.fill(name, values, origin)
     if differs.any():
         table.frame[name] = table.frame[name].mask(differs, values)
-    table.faults = [
-        fault._replace(cells=fault.cells.drop(values.index[given], errors="ignore"))
-        if fault.column == name
-        else fault
-        for fault in table.faults
+    table.bad_cells = [
+        bad._replace(cells=bad.cells.drop(values.index[given], errors="ignore"))
+        if bad.column == name
+        else bad
+        for bad in table.bad_cells
     ]
 
 

@@ -1,4 +1,4 @@
-"""Files that may lie inside a zip archive."""
+"""The files that make up a flatfile, which may lie inside a zip archive."""
 
 import contextlib
 import io
@@ -12,7 +12,7 @@ from oq_japan_gmpe.files.tables.encoding import candidate_encodings
 from oq_japan_gmpe.files.tables.sheets import is_workbook
 
 
-class Member(StoredFile):
+class InputFile(StoredFile):
     """One of the files that make up a flatfile."""
 
     @property
@@ -29,16 +29,16 @@ class Member(StoredFile):
             yield io.TextIOWrapper(file, encoding, errors="replace", newline="")
 
 
-def members(path: Path) -> list[Member]:
+def files_in(path: Path) -> list[InputFile]:
     """The files in an archive, or else the file itself."""
     if not zipfile.is_zipfile(path) or is_workbook(path):
-        return [Member(path)]
-    return [Member(path, name) for name in zipped_names(path)]
+        return [InputFile(path)]
+    return [InputFile(path, name) for name in zipped_names(path)]
 
 
-def beside(member: Member, stem: str) -> Member | None:
+def beside(input_file: InputFile, stem: str) -> InputFile | None:
     """The file of this name in the same folder, zipped or not."""
-    paths = [path for path in sorted(member.path.parent.iterdir()) if path.stem.lower() == stem]
-    found = [one for path in paths if path.is_file() for one in members(path) if one.stem == stem]
+    paths = [path for path in sorted(input_file.path.parent.iterdir()) if path.stem.lower() == stem]
+    found = [one for path in paths if path.is_file() for one in files_in(path) if one.stem == stem]
     # Converters leave a CSV of the same name beside the original.
     return min(found, key=lambda one: str(one).lower().endswith(".csv"), default=None)

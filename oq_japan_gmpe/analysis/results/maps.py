@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from oq_japan_gmpe.analysis.jobs.calculation import Calculation
-from oq_japan_gmpe.analysis.jobs.shaking import Scene, Shaking
+from oq_japan_gmpe.analysis.results.calculation import Calculation
+from oq_japan_gmpe.analysis.results.site_values import Scene, SiteValues
 
 
 def scene_of(calculation: Calculation) -> Scene:
@@ -13,9 +13,9 @@ def scene_of(calculation: Calculation) -> Scene:
     return Scene(calculation.description, *source, region=calculation.region)
 
 
-def scenario_fields(calculation: Calculation) -> Shaking:
+def scenario_fields(calculation: Calculation) -> SiteValues:
     """Each branch's medians, marked where they are beyond its data."""
-    found = Shaking.from_table(calculation.fields, scene_of(calculation))
+    found = SiteValues.from_table(calculation.fields, scene_of(calculation))
     outside, known = calculation.outside_data(), calculation.known_ranges()
     fields = [
         replace(one, outside_data=outside.get(one.model), knows_range=one.model in known)
@@ -24,7 +24,7 @@ def scenario_fields(calculation: Calculation) -> Shaking:
     return replace(found, fields=fields)
 
 
-def hazard_maps(calculation: Calculation) -> Shaking:
+def hazard_maps(calculation: Calculation) -> SiteValues:
     """The mean's level, or the only branch's, at each probability. That is in the model's name."""
     return levels_of(calculation, _mean(calculation.maps))
 
@@ -35,12 +35,12 @@ def has_one_level(calculation: Calculation) -> bool:
     return len(curves) > 0 and curves.groupby("imt")["level"].nunique().max() == 1
 
 
-def probability_maps(calculation: Calculation) -> Shaking:
+def probability_maps(calculation: Calculation) -> SiteValues:
     """Of a job with one level for each IMT. The level is in the model's name."""
     rows = _mean(calculation.curves)
     names = rows["model"] + rows["level"].map(", above {:.4g} ".format) + rows["unit"]
     rows = rows.assign(model=names, unit="probability", component=calculation.component or "")
-    return replace(Shaking.from_table(rows, scene_of(calculation), "poe"), value="poe")
+    return replace(SiteValues.from_table(rows, scene_of(calculation), "poe"), value="poe")
 
 
 def _mean(rows: pd.DataFrame) -> pd.DataFrame:
@@ -48,23 +48,23 @@ def _mean(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["model"] == label]
 
 
-def levels_of(calculation: Calculation, rows: pd.DataFrame) -> Shaking:
+def levels_of(calculation: Calculation, rows: pd.DataFrame) -> SiteValues:
     """These rows of its ``maps``, with the probability in the model's name."""
     years = f"in {calculation.investigation_time:g} yr"
     names = rows["model"] + rows["poe"].map(lambda poe: f", {100 * poe:g}% {years}")
     rows = rows.assign(model=names, component=calculation.component or "")
-    return replace(Shaking.from_table(rows, scene_of(calculation), "level"), value="level")
+    return replace(SiteValues.from_table(rows, scene_of(calculation), "level"), value="level")
 
 
-def event_fields(calculation: Calculation, statistic: str) -> Shaking:
+def event_fields(calculation: Calculation, statistic: str) -> SiteValues:
     """The ``median`` or ``largest`` of a catalogue, with its size in the model's name."""
     rows = calculation.fields
     names = rows["model"] + ", " + rows["fields"].astype(str) + " earthquakes"
-    found = Shaking.from_table(rows.assign(model=names), scene_of(calculation), statistic)
+    found = SiteValues.from_table(rows.assign(model=names), scene_of(calculation), statistic)
     return replace(found, value=statistic)
 
 
-def mapped(calculation: Calculation) -> dict[str, Shaking]:
+def calculation_maps(calculation: Calculation) -> dict[str, SiteValues]:
     """Each kind of map that it has, by the name of its file."""
     found = {}
     if len(calculation.fields) and calculation.is_scenario:

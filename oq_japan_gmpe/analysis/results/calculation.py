@@ -12,14 +12,14 @@ import pandas as pd
 from openquake.baselib import __version__, config
 from openquake.hazardlib.source.rupture import get_ebr
 
-from oq_japan_gmpe.analysis.jobs.direct import beyond_data
-from oq_japan_gmpe.analysis.jobs.disaggregation import read_bins
-from oq_japan_gmpe.analysis.jobs.earthquake import Earthquake
-from oq_japan_gmpe.analysis.jobs.fields import summarise_fields
-from oq_japan_gmpe.analysis.jobs.ruptures import outlines
 from oq_japan_gmpe.analysis.prediction.magnitude import Scale
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.analysis.prediction.ranges import knows_range
+from oq_japan_gmpe.analysis.results.disaggregation import read_bins
+from oq_japan_gmpe.analysis.results.simulated_fields import summarise_fields
+from oq_japan_gmpe.analysis.scenario.direct import beyond_data
+from oq_japan_gmpe.analysis.scenario.earthquake import Earthquake
+from oq_japan_gmpe.analysis.scenario.ruptures import outlines
 from oq_japan_gmpe.components import COMPONENTS
 from oq_japan_gmpe.engine import morikawa
 from oq_japan_gmpe.engine.members import holds_ours, is_ours, members, with_members

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.analysis.flatfiles.selection import Selection
 from oq_japan_gmpe.analysis.prediction.evaluation import evaluate
 from oq_japan_gmpe.analysis.prediction.model import Model
-from oq_japan_gmpe.analysis.regression.selection import Selection
 from oq_japan_gmpe.checks import choice, number
 from oq_japan_gmpe.errors import InputError, ModelWarning
 from oq_japan_gmpe.files.flatfile import Flatfile
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES
-from oq_japan_gmpe.files.flatfile.tidying import parse_dates
+from oq_japan_gmpe.files.flatfile.validation import parse_dates
 
 _LIMITS = ("min_mag", "max_mag", "min_depth", "max_depth", "min_distance", "max_distance")
 

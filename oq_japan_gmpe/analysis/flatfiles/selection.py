@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from openquake.hazardlib.geo.geodetic import geodetic_distance
 
+from oq_japan_gmpe.analysis.flatfiles.plausibility import check_band, check_unit
 from oq_japan_gmpe.analysis.prediction.evaluation import (
     evaluate,
     intensity_origin,
@@ -13,7 +14,6 @@ from oq_japan_gmpe.analysis.prediction.evaluation import (
 )
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.analysis.prediction.ranges import outside_data, outside_own_data
-from oq_japan_gmpe.analysis.regression.plausibility import check_band, check_unit
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.flatfile import Flatfile, observed
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES

@@ -9,14 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.analysis.jobs import direct
-from oq_japan_gmpe.analysis.jobs.calculation import Calculation
-from oq_japan_gmpe.analysis.jobs.earthquake import Earthquake, choose_earthquake
-from oq_japan_gmpe.analysis.jobs.faults import NamedFault
 from oq_japan_gmpe.analysis.jobs.ground import DEFAULT_RADIUS, Ground, sites_for
-from oq_japan_gmpe.analysis.jobs.ruptures import outlines
-from oq_japan_gmpe.analysis.jobs.scenario_job import run_jobs
-from oq_japan_gmpe.analysis.jobs.shaking import Field, Scene, Shaking
 from oq_japan_gmpe.analysis.prediction.evaluation import (
     check_extras,
     intensity_origin,
@@ -33,6 +26,13 @@ from oq_japan_gmpe.analysis.prediction.logic_tree import (
 from oq_japan_gmpe.analysis.prediction.medians import DEFAULT_VS30
 from oq_japan_gmpe.analysis.prediction.model import Model, load_models
 from oq_japan_gmpe.analysis.prediction.ranges import knows_range
+from oq_japan_gmpe.analysis.results.calculation import Calculation
+from oq_japan_gmpe.analysis.results.site_values import Field, Scene, SiteValues
+from oq_japan_gmpe.analysis.scenario import direct
+from oq_japan_gmpe.analysis.scenario.earthquake import Earthquake, choose_earthquake
+from oq_japan_gmpe.analysis.scenario.faults import NamedFault
+from oq_japan_gmpe.analysis.scenario.job import run_jobs
+from oq_japan_gmpe.analysis.scenario.ruptures import outlines
 from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.components import COMPONENTS
 from oq_japan_gmpe.errors import InputError
@@ -93,7 +93,7 @@ def shakemap(
     and the result also has ``sigma``. The models of :func:`read_logic_tree` also give their
     weighted median.
     """
-    shaking, calculation = compute_shaking(
+    site_values, calculation = compute_site_values(
         load_models(models, intensity_relation=intensity_relation),
         imts,
         choose_earthquake(mag, epicentre, geometry, rupture_file, fault, mag_scale, mag_conversion),
@@ -102,12 +102,12 @@ def shakemap(
         component,
         extras,
     )
-    result = ShakeMap(pd.concat(shaking.tables(as_typed=False), ignore_index=True), calculation)
-    result.scene = shaking.scene
+    result = ShakeMap(pd.concat(site_values.tables(as_typed=False), ignore_index=True), calculation)
+    result.scene = site_values.scene
     return result
 
 
-def compute_shaking(
+def compute_site_values(
     models: list[Model],
     imts: Sequence[str] | str,
     earthquake: Earthquake,
@@ -115,7 +115,7 @@ def compute_shaking(
     job_folder: str | os.PathLike[str] | None,
     component: str | None = None,
     extras: Mapping[str, Any] | None = None,
-) -> tuple[Shaking, Calculation | None]:
+) -> tuple[SiteValues, Calculation | None]:
     """The same as arrays, which for millions of sites are far smaller than the long table."""
     models = [earthquake.scale.applied_to(earthquake.own_method(model)) for model in models]
     names, extras = normalise_imts(imts), check_extras(extras, models)
@@ -163,7 +163,7 @@ def compute_shaking(
     notes = (*_blind_to_ground(models, ground), *_notes(earthquake, ground))
     region = checked_region(ground.region) if ground.region else None
     scene = Scene(description, outline, (place.x, place.y, place.z), notes, region)
-    return Shaking(sites, [*combined, *fields], scene, listed=listed), calculation
+    return SiteValues(sites, [*combined, *fields], scene, listed=listed), calculation
 
 
 def _report(median: np.ndarray, outside: dict[str, np.ndarray]) -> None:
@@ -189,9 +189,12 @@ def _blind_to_ground(models: list[Model], ground: Ground) -> list[str]:
 
 
 def _notes(earthquake: Earthquake, ground: Ground) -> tuple[str, ...]:
-    national = ["fault"] * bool(earthquake.name) + ["ground"] * ground.is_national
-    notes = [f"Assumed: {', '.join(earthquake.assumed)}."] * bool(earthquake.assumed)
-    notes += [f"{' and '.join(national).capitalize()}: {jshis.CREDIT}."] * bool(national)
+    from_jshis = {"fault": earthquake.name, "ground": ground.is_national}
+    national = [part for part, is_national in from_jshis.items() if is_national]
+    assumed = earthquake.account.details("assumed")
+    notes = [f"Assumed: {', '.join(assumed)}."] if assumed else []
+    if national:
+        notes.append(f"{' and '.join(national).capitalize()}: {jshis.CREDIT}.")
     return tuple(notes)
 
 

@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.account import Account
+from oq_japan_gmpe.analysis.flatfiles import filling, selectors
+from oq_japan_gmpe.analysis.flatfiles.selectors import Selectors
 from oq_japan_gmpe.analysis.prediction.evaluation import normalise_imts, required_inputs
 from oq_japan_gmpe.analysis.prediction.model import load_model
-from oq_japan_gmpe.analysis.regression import filling, selectors
-from oq_japan_gmpe.analysis.regression.selectors import Selectors
 from oq_japan_gmpe.engine.rupture_files import read_rupture
 from oq_japan_gmpe.errors import InputError, did_you_mean
-from oq_japan_gmpe.files.flatfile import Account, Flatfile, Reading, Request, Source, read_parts
+from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Request, Source, read_parts
 from oq_japan_gmpe.files.flatfile.columns import DESCRIBING, DISTANCES, MODEL_INPUTS
 from oq_japan_gmpe.files.flatfile.inputs import warn_of_repeats
 from oq_japan_gmpe.files.flatfile.motion import require_credible, screen
@@ -131,29 +132,17 @@ def _open(
     inputs = {*inputs, *(required_inputs(gauge) if gauge else ())}
     for name in extras.keys() - {*inputs, "hypo_depth"}:
         raise InputError(f"no model here reads {name}{did_you_mean(name, inputs)}")
-    stations = read_stations(reading.stations) if reading.stations else None
-    rupture = read_rupture(reading.rupture) if reading.rupture else None
+    add_own_files = _own_files(reading, inputs)
     events: set[str] = set()
     count, distance = 0, select.distance_type
     for table in read_parts(source, Request(names or None, sorted(inputs), reading)):
-        if stations is not None:
-            filling.add_stations(table, stations, Path(reading.stations or "").name)
-        if rupture is not None:
-            filling.add_rupture(table, rupture, Path(reading.rupture or "").stem, inputs)
+        add_own_files(table)
         if select.events:
             events.update(table.frame["event"].unique())
         present = (name for name in DISTANCES if table.column(name).notna().any())
         table.distance = distance = distance or next(present, "rrup")
-        if "hypo_depth" in extras:  # before the selectors and the distances, which need it
-            filling.add_set_value(table, "hypo_depth", extras["hypo_depth"])
-        selectors.select_earthquakes(table, select)
-        filling.add_point_source_distances(table, [distance])
-        selectors.select_distances(table, select)
-        filling.add_point_source_distances(table, inputs)
-        filling.count_large_points(table, inputs)
-        for name, value in extras.items():
-            if name != "hypo_depth":
-                filling.add_set_value(table, name, value)
+        _select_rows(table, select, extras)
+        _fill_inputs(table, inputs, extras)
         if gauge and select.min_predicted and len(table.frame):
             _, imt, level = select.min_predicted
             selectors.select_level(table, gauge, normalise_imts(imt)[0], level)
@@ -167,3 +156,35 @@ def _open(
     if not count:
         causes = "; ".join(table.account.lines("dropped"))
         raise InputError(f"{table.path}: no row is left: {causes}")
+
+
+def _own_files(reading: Reading, inputs: Collection[str]) -> Callable[[Flatfile], None]:
+    """First stage: the user's table of stations and rupture, each read once for all the parts."""
+    stations = read_stations(reading.stations) if reading.stations else None
+    rupture = read_rupture(reading.rupture) if reading.rupture else None
+
+    def add(table: Flatfile) -> None:
+        if stations is not None:
+            filling.add_stations(table, stations, Path(reading.stations or "").name)
+        if rupture is not None:
+            filling.add_rupture(table, rupture, Path(reading.rupture or "").stem, inputs)
+
+    return add
+
+
+def _select_rows(table: Flatfile, select: Selectors, extras: Mapping[str, Any]) -> None:
+    """Second stage: by earthquake and by distance, with only what those need filled in."""
+    if "hypo_depth" in extras:
+        filling.add_set_value(table, "hypo_depth", extras["hypo_depth"])
+    selectors.select_earthquakes(table, select)
+    filling.add_point_source_distances(table, [table.distance])
+    selectors.select_distances(table, select)
+
+
+def _fill_inputs(table: Flatfile, inputs: Collection[str], extras: Mapping[str, Any]) -> None:
+    """Third stage: the models' other inputs, in the rows that are left."""
+    filling.add_point_source_distances(table, inputs)
+    filling.count_large_points(table, inputs)
+    for name, value in extras.items():
+        if name != "hypo_depth":
+            filling.add_set_value(table, name, value)

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.analysis.jobs.gridding import FEWEST_SITES, Layout
-from oq_japan_gmpe.analysis.jobs.shaking import SITE_NAMES, Field, Shaking
 from oq_japan_gmpe.analysis.prediction.ranges import marks
+from oq_japan_gmpe.analysis.results.gridding import FEWEST_SITES, SiteArrangement
+from oq_japan_gmpe.analysis.results.site_values import SITE_NAMES, Field, SiteValues
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.geojson import write_geojson
 from oq_japan_gmpe.files.geotiff import Band, Lattice, write_geotiff
@@ -22,18 +22,20 @@ from oq_japan_gmpe.progress import log, track
 LONGEST_SIDE = 1500
 
 
-def export(shaking: Shaking, formats: Collection[str], folder: Path, name: str) -> None:
+def export(site_values: SiteValues, formats: Collection[str], folder: Path, name: str) -> None:
     """Write ``NAME.csv``, ``NAME.geojson`` and a ``NAME_IMT.tif`` for each IMT, as asked."""
     if "geotiff" in formats:
-        _write_rasters(shaking, folder, name)
+        _write_rasters(site_values, folder, name)
     if "csv" in formats:
         with open(folder / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
-            for number, part in enumerate(track(shaking.tables(), f"Writing {name}.csv, in parts")):
+            for number, part in enumerate(
+                track(site_values.tables(), f"Writing {name}.csv, in parts")
+            ):
                 write_table(part, file, header=not number)
     if "geojson" in formats:
-        sites = shaking.sites
+        sites = site_values.sites
         properties = {one: sites[one].to_numpy() for one in SITE_NAMES if one in sites}
-        for field in shaking.fields:
+        for field in site_values.fields:
             for band in _bands(field):
                 properties[f"{band.name} [{band.unit}]"] = band.values
             if field.is_intensity:
@@ -41,8 +43,8 @@ def export(shaking: Shaking, formats: Collection[str], folder: Path, name: str) 
             if field.outside_data is not None and field.outside_data.any():
                 shown = marks(field.outside_data, field.knows_range)
                 properties[f"{field.model} outside_data"] = np.asarray(shown)
-        if shaking.listed:
-            sites, properties = _for_each_row(*shaking.listed, properties)
+        if site_values.listed:
+            sites, properties = _for_each_row(*site_values.listed, properties)
         places = sites["lon"].to_numpy(float), sites["lat"].to_numpy(float)
         write_geojson(*places, properties, folder / f"{name}.geojson")
 
@@ -65,32 +67,32 @@ def _bands(field: Field) -> list[Band]:
     return bands
 
 
-def _write_rasters(shaking: Shaking, folder: Path, name: str) -> None:
-    layout = Layout(shaking.sites)
-    lattice, sampler = layout.lattice, None
+def _write_rasters(site_values: SiteValues, folder: Path, name: str) -> None:
+    arrangement = SiteArrangement(site_values.sites)
+    lattice, sampler = arrangement.lattice, None
     if lattice is None:
-        if not layout.covers_an_area:
+        if not arrangement.covers_an_area:
             raise InputError(
                 f"a GeoTIFF needs a grid, or at least {FEWEST_SITES} sites that cover an area: "
                 "use --format geojson"
             )
-        extents = np.array([np.ptp(layout.lon), np.ptp(layout.lat)])
-        counts = np.ceil(extents / layout.spacing()).clip(2, LONGEST_SIDE).astype(int)
+        extents = np.array([np.ptp(arrangement.lon), np.ptp(arrangement.lat)])
+        counts = np.ceil(extents / arrangement.spacing()).clip(2, LONGEST_SIDE).astype(int)
         width, height = extents / counts
-        lons = layout.lon.min() + width * (np.arange(counts[0]) + 0.5)
-        lats = layout.lat.min() + height * (np.arange(counts[1]) + 0.5)
+        lons = arrangement.lon.min() + width * (np.arange(counts[0]) + 0.5)
+        lats = arrangement.lat.min() + height * (np.arange(counts[1]) + 0.5)
         rows, columns = np.indices(counts[::-1]).reshape(2, -1)
         lattice = Lattice(lons[0], lats[0], width, height, columns, rows)
-        sampler = layout.sampler(lons, lats)
+        sampler = arrangement.sampler(lons, lats)
         log.info("The sites are no even grid, so the GeoTIFF is interpolated: %d by %d", *counts)
     tags = {
         "TIFFTAG_IMAGEDESCRIPTION": " ".join(
-            [f"{shaking.scene.description}.", *shaking.scene.notes]
+            [f"{site_values.scene.description}.", *site_values.scene.notes]
         )
     }
-    for imt in dict.fromkeys(field.imt for field in shaking.fields):
+    for imt in dict.fromkeys(field.imt for field in site_values.fields):
         bands = []
-        for field in shaking.fields:
+        for field in site_values.fields:
             for number, band in enumerate(_bands(field) if field.imt == imt else ()):
                 if sampler:
                     between = sampler if number or field.is_intensity else sampler.geometric

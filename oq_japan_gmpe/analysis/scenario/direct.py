@@ -1,8 +1,7 @@
 """Computes a scenario through hazardlib in this process, some thousands of sites at a time."""
 
-import contextlib
 import copy
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,11 +12,12 @@ from openquake.hazardlib.site import SiteCollection
 from scipy.spatial import KDTree
 
 from oq_japan_gmpe import errors
-from oq_japan_gmpe.analysis.jobs.earthquake import Earthquake
 from oq_japan_gmpe.analysis.prediction.evaluation import evaluate, required_inputs
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.analysis.prediction.ranges import outside_data, quoted_ranges, warn_beyond_quoted
+from oq_japan_gmpe.analysis.scenario.earthquake import Earthquake
 from oq_japan_gmpe.engine.contexts import CLOSEST_DEPTH
+from oq_japan_gmpe.errors import silently, worst_warnings
 from oq_japan_gmpe.progress import track
 
 #: In km; sites farther from the rupture get no value
@@ -51,7 +51,7 @@ def compute(
         for imt in imts
     }
     outside = {model.label: np.zeros(len(sites), bool) for model in models}
-    with _worst_warnings():
+    with worst_warnings():
         for model, inputs in _inputs(models, earthquake, sites):
             outside[model.label][inputs.index] = outside_data(model, inputs)
             for imt in imts:
@@ -67,14 +67,6 @@ def rehearse(
     few = sites.iloc[:: len(sites) // 50 + 1].reset_index(drop=True)
     with silently():
         compute(models, imts, earthquake, few)
-
-
-@contextlib.contextmanager
-def silently() -> Iterator[None]:
-    """For a trial, whose warnings the real calculation will give."""
-    with _worst_warnings():
-        yield
-        errors.collecting[-1].clear()
 
 
 def beyond_data(
@@ -96,19 +88,6 @@ def beyond_data(
             beyond[start : start + size] = outside_data(model, inputs)
             warn_beyond_quoted(model, inputs)
     return outside
-
-
-@contextlib.contextmanager
-def _worst_warnings() -> Iterator[None]:
-    """As in a job, each range is warned of by its worst value, and not by the first part's."""
-    worst: dict[Hashable, tuple[float, str]] = {}
-    errors.collecting.append(worst)
-    try:
-        yield
-    finally:
-        errors.collecting.pop()
-    for severity, message in worst.values():
-        errors.warn_once(message, severity=severity)
 
 
 def _inputs(

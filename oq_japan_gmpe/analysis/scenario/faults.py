@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from openquake.hazardlib import geo
 
-from oq_japan_gmpe.analysis.jobs import ruptures
+from oq_japan_gmpe.analysis.scenario import ruptures
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.engine.rupture_files import parse_rupture, rupture_xml
 from oq_japan_gmpe.errors import InputError

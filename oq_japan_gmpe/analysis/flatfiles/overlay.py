@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.analysis.regression.opening import open_flatfile
-from oq_japan_gmpe.analysis.regression.selection import state_sources
-from oq_japan_gmpe.analysis.regression.selectors import Selectors
+from oq_japan_gmpe.analysis.flatfiles.opening import open_flatfile
+from oq_japan_gmpe.analysis.flatfiles.selection import state_sources
+from oq_japan_gmpe.analysis.flatfiles.selectors import Selectors
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source, observed
 

@@ -1,0 +1,1 @@
+"""Reads the results of calculations, and exports values at sites."""

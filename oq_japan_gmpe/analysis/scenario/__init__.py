@@ -1,0 +1,1 @@
+"""Shake maps: the motion of one earthquake."""

@@ -78,7 +78,7 @@ class Account:
 
     def _line(self, key: _Line) -> str:
         rows = self._rows[key]
-        count = "" if rows is None else f" ({rows:,} row{'s' * (rows != 1)})"
+        count = {None: "", 1: " (1 row)"}.get(rows, f" ({rows or 0:,} rows)")
         return f"{key[0]}{count}: {key[1]}"
 
     def __str__(self) -> str:

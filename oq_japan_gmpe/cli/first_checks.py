@@ -68,7 +68,7 @@ def _require(path: Path) -> None:
 def _require_folder(out: Path, offered: tuple[str, ...]) -> None:
     wanted = _FORMAT_OF_ENDING.get(out.suffix.lower())
     if wanted and not out.is_dir():
-        flag = f" --format {wanted}" * (wanted in offered)
+        flag = f" --format {wanted}" if wanted in offered else ""
         raise InputError(
             f"--out names a folder for all the results: use --out {out.with_suffix('')}{flag}"
         )

@@ -121,7 +121,7 @@ def output(
     parser.add_argument(
         "--out", default=default, required=not default, metavar="DIR", help=f"for results{suffix}"
     )
-    offered = PICTURE_FORMATS + MAP_FORMATS * bool(map_formats)
+    offered = PICTURE_FORMATS + MAP_FORMATS if map_formats else PICTURE_FORMATS
     formats(parser, offered, map_formats or "png")
     parser.set_defaults(out_formats=offered)
 

@@ -47,5 +47,5 @@ def results_folder(
     """A staged folder, whose contents replace the command's last ones and are then listed."""
     with staged_folder(folder, inputs, command) as staged:
         yield staged
-        names = sorted(path.name + "/" * path.is_dir() for path in staged.iterdir())
+        names = sorted(path.name + ("/" if path.is_dir() else "") for path in staged.iterdir())
     print(f"Wrote {', '.join(names)} in {folder}")

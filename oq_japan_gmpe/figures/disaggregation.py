@@ -45,7 +45,7 @@ def disaggregation_figures(
         cases = list(rows.groupby(["site", "poe", "model"], dropna=False))
         for sheet, start in enumerate(range(0, len(cases), MAX_PANELS)):
             heading = f"{title}\nDisaggregation of {imt}" + (
-                f", summed over {summed}" * bool(summed)
+                f", summed over {summed}" if summed else ""
             )
             figure, panels = style.wrapped_grid(
                 len(cases[start:][:MAX_PANELS]), heading, (4.0, 3.2)
@@ -55,7 +55,7 @@ def disaggregation_figures(
                 level = f"{style.three_digits(case['level'].iloc[0])} {case['unit'].iloc[0]}"
                 chance = "" if np.isnan(poe) else f", {100 * poe:g}% {years}"
                 axes.set_title(f"Site {site}: {level}{chance}\n{model}")
-            number = f"_{sheet + 1}" * bool(sheet)
+            number = f"_{sheet + 1}" if sheet else ""
             yield f"disaggregation_{kind}_{style.file_part(imt)}{number}", figure
 
 

@@ -39,5 +39,5 @@ def explaining_missing_letters() -> Iterator[None]:
         if not str(one.message).startswith("Glyph "):
             warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
     if any(str(one.message).startswith("Glyph ") for one in caught):
-        remedy = "; for Japanese, pip install matplotlib-fontja" * (not japanese_families())
+        remedy = "; for Japanese, pip install matplotlib-fontja" if not japanese_families() else ""
         warnings.warn(f"some letters are drawn as boxes, for want of a font{remedy}", stacklevel=3)

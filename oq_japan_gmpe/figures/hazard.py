@@ -104,7 +104,9 @@ def _event_maps(calculation: Calculation) -> Iterator[tuple[str, Figure]]:
                 )
             if any(np.isfinite(field.median).any() for field in fields):
                 label = style.with_unit(f"{statistic.capitalize()} {imt} of the earthquakes", unit)
-                name = f"events_{statistic}_{style.file_part(imt)}" + "_ratio" * (unit == "ratio")
+                name = f"events_{statistic}_{style.file_part(imt)}" + (
+                    "_ratio" if unit == "ratio" else ""
+                )
                 yield name, atlas.values(fields[:NAMED_BRANCHES], label)
 
 

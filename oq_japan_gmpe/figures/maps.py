@@ -187,7 +187,7 @@ class Atlas:
                 "\n".join(textwrap.fill(line, int(13 * inches)) for line in _title(field))
             )
         figure.set_layout_engine("compressed")
-        credits = ["Coast: geoBoundaries.", *["Cities: GeoNames."] * bool(cities)]
+        credits = ["Coast: geoBoundaries.", *(["Cities: GeoNames."] if cities else [])]
         notes = [*self.scene.notes, *credits]
         if self.scene.rupture and not _within(self.scene, self.view).rupture:
             notes.insert(0, "The rupture lies outside this map.")
@@ -280,7 +280,10 @@ class Atlas:
 def _title(field: Field) -> list[str]:
     if field.imt != INTENSITY:
         return list(filter(None, [field.model, style.component_words(field.component)]))
-    return [field.model, *[f"from {field.intensity_from}"] * field.intensity_from.startswith("PGV")]
+    return [
+        field.model,
+        *([f"from {field.intensity_from}"] if field.intensity_from.startswith("PGV") else []),
+    ]
 
 
 def _middles(low: float, high: float, count: float) -> np.ndarray:

@@ -40,7 +40,7 @@ def draw_prediction(table: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
         component = style.component_words(rows["component"].iloc[0])
         axes.set_ylabel(style.with_unit(f"{name}, {component}", rows["unit"].iloc[0]))
         is_linear = (is_spectrum and family in DURATIONS) or x.min() <= 0 or x.nunique() == 1
-        style.finish(axes, "x" * (not is_linear) + "y" * (family != INTENSITY))
+        style.finish(axes, ("x" if not is_linear else "") + ("y" if family != INTENSITY else ""))
         axes.legend(fontsize=7)
     yield "prediction", figure
 

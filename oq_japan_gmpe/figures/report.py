@@ -78,7 +78,7 @@ def _table(
     def line(tag: str, cells: Sequence[Any]) -> str:
         if isinstance(cells, str):
             return f'<tr class="case"><td colspan="{len(headings)}">{escape(cells)}</td></tr>'
-        kinds = ["text"] * texts + [""] * len(cells)
+        kinds = ["text" if column < texts else "" for column in range(len(cells))]
         return f"<tr>{''.join(map(_element, [tag] * len(cells), cells, kinds))}</tr>"
 
     body = "\n".join(line("td", cells) for cells in rows)

@@ -135,7 +135,7 @@ class _Trellis:
             line[0].set_ylabel(
                 style.with_unit(first[down[0]], first["unit"] if y == "median" else y)
             )
-            style.finish(axes, self._log_axes(cell, x) + "y" * (first["imt"] != INTENSITY))
+            style.finish(axes, self._log_axes(cell, x) + ("y" if first["imt"] != INTENSITY else ""))
         style.legend_below(figure)
         return figure
 

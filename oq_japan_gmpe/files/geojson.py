@@ -25,7 +25,7 @@ def write_geojson(
             columns = [_texts(one[rows].round(5), "{!r}") for one in (lon, lat)]
             columns += [_texts(one[rows], "{:.6g}") for one in properties.values()]
             features = map(feature.__mod__, zip(*columns, strict=True))
-            file.write(",\n" * bool(start) + ",\n".join(features))
+            file.write((",\n" if start else "") + ",\n".join(features))
         file.write("\n]}\n")
 
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.checks import number
 from oq_japan_gmpe.files.record_flags import parse_flags
 from oq_japan_gmpe.files.staging import staged_file

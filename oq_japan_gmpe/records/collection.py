@@ -12,6 +12,7 @@ from datetime import datetime
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.checks import choice, number
 from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.records import copies, tables

@@ -11,6 +11,7 @@ from datetime import datetime, timedelta
 from pathlib import Path, PurePath
 from typing import Any
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.records.earthquake import SPHERE, Earthquake
 from oq_japan_gmpe.records.formats.entry import Entry
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.engine.rupture_columns import distance_columns, source_columns
 from oq_japan_gmpe.engine.rupture_files import read_rupture
 from oq_japan_gmpe.errors import InputError

@@ -78,7 +78,7 @@ class Calibration:
 
 def calibration_inputs(model: Model, trends: bool, interpolate: bool) -> list[str]:
     """The columns of a flatfile that a calibration reads."""
-    optional = ["hypo_depth"] * trends + ["vs30"] * interpolate
+    optional = (["hypo_depth"] if trends else []) + (["vs30"] if interpolate else [])
     return sorted({*required_inputs(model), "mag", _distance(model), "lon", "lat", *optional})
 
 
@@ -168,7 +168,7 @@ def _self_contained(model: Model) -> tuple[dict[str, Any], dict[str, str]]:
 
 def _design(view: Selection, trends: bool, interpolate: bool) -> tuple[Design, pd.Series]:
     """What to fit, and each station's position among the design's."""
-    table, inputs = view.table, ["mag", _distance(view.model), *["hypo_depth"] * trends]
+    table, inputs = view.table, ["mag", _distance(view.model), *(["hypo_depth"] if trends else [])]
     if interpolate and table.column("vs30").nunique() < 2:
         table.account.state("assumed", "no term from Vs30, which the records lack or all share")
     elif interpolate:

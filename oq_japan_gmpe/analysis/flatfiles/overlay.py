@@ -53,9 +53,8 @@ def records_near(
                 near = found[_is_near(found, panel)]
                 names = {f"panel_{name}": panel.get(name, np.nan) for name in ("mag", "distance")}
                 parameter = rows["parameter"].iloc[0]
-                frames += [near.assign(sweep=sweep, imt=imt, parameter=parameter, **names)] * bool(
-                    len(near)
-                )
+                if len(near):
+                    frames.append(near.assign(sweep=sweep, imt=imt, parameter=parameter, **names))
         if len(found):
             state_sources(table, str(imt), found, None, "")
     if not frames:

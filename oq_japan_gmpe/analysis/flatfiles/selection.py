@@ -128,7 +128,8 @@ def require_columns(table: Flatfile, rows: pd.DataFrame, names: list[str], neede
     for name in names:
         if name not in rows or rows[name].isna().all():
             remedies = [f"--set {name}=VALUE", f"--column {name}=HEADING"]
-            remedies += ["--stations CSV"] * (name in ("vs30", "site_class", "lon", "lat"))
+            if name in ("vs30", "site_class", "lon", "lat"):
+                remedies.append("--stations CSV")
             if name in DISTANCES:
                 remedies[0] = "--rupture XML, with the positions and --set hypo_depth=VALUE"
             problem = "no value in the column" if name in table.frame else "no column"

@@ -101,7 +101,7 @@ class Ground:
             ground = f"Vs30 {known[0]:g} m/s" if len(known) == 1 else "listed places"
         elif self.is_national:
             km = mesh.step_for(self.spacing) / 4
-            ground = "250 m mesh" + f" sampled every {km:g} km" * (km > 0.25)
+            ground = "250 m mesh" + (f" sampled every {km:g} km" if km > 0.25 else "")
         else:
             ground = "site model"
         others = [f"{name} {value:g}" for name, value in extras.items() if name != "vs30"]

@@ -104,7 +104,7 @@ def intensity_origin(model: Model, imt: str) -> str:
 def to_intensity(model: Model, pgv: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The intensity at the model's PGV, and the factor for its sigmas."""
     component, factor = model.converted("PGV", PGV_COMPONENT)
-    band = ", band-passed" * isinstance(model.relation, KawashimaRelation)
+    band = ", band-passed" if isinstance(model.relation, KawashimaRelation) else ""
     warn_once(
         f"{model.label}: its intensity comes from its {component}{band} "
         f"{intensity_origin(model, INTENSITY)}, whose own scatter is not in sigma"
@@ -119,7 +119,7 @@ def require_family(model: Model, imt: str) -> None:
         relation = None if model.calibrations else model.relation
         is_narrowed = relation is None or not {*declared_families(relation)} <= {*offered}
         offers = relation.OFFERS if relation and not is_narrowed else ", ".join(offered)
-        route = ", nor a horizontal PGV to take it from" * (imt == INTENSITY)
+        route = ", nor a horizontal PGV to take it from" if imt == INTENSITY else ""
         raise MissingIMT(f"{model.label} cannot predict {imt}{route}: it offers {offers}")
 
 

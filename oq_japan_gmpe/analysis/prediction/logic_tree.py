@@ -35,7 +35,8 @@ def read_logic_tree(path: str | os.PathLike[str], trt: str | None = None) -> lis
     """
     sets = _branch_sets(path)
     chosen = [name for name in sets if trt is None or name.lower() == trt.lower()]
-    chosen = chosen or ["*"] * ("*" in sets)
+    if not chosen and "*" in sets:
+        chosen = ["*"]
     if len(chosen) != 1:
         hint = did_you_mean(trt, sets) if trt else ""
         raise InputError(f"{path}: choose one of {', '.join(map(repr, sets))} with --trt{hint}")
@@ -47,7 +48,7 @@ def read_logic_tree(path: str | os.PathLike[str], trt: str | None = None) -> lis
         total = sum(model.weight(imt) for model in models)
         if abs(total - 1) > 1e-5:
             raise InputError(
-                f"{path}: the weights{f' of {imt}' * bool(imt)} sum to {total:g}, not 1"
+                f"{path}: the weights{f' of {imt}' if imt else ''} sum to {total:g}, not 1"
             )
     return models
 

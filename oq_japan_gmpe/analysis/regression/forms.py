@@ -190,7 +190,7 @@ def _solve_together(problems: list[_Problem], table: Flatfile) -> list[dict[str,
     first_row = first_column = 0
     for problem, part in zip(problems, own, strict=True):
         count, width = part.shape
-        columns = [*range(first_column, first_column + width), *[-1] * has_common]
+        columns = [*range(first_column, first_column + width), *([-1] if has_common else [])]
         squares = np.sum(solution.residuals[first_row : first_row + count] ** 2)
         sigma = np.sqrt(squares / (count - len(columns)))
         row: dict[str, object] = {"imt": str(problem.imt), "component": problem.component}

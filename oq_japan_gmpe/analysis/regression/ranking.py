@@ -223,7 +223,7 @@ def _lacking(views: list[Selection], rows: pd.Index) -> str:
         {name: view.inputs[name][rows].isna() for view in views for name in view.needed}
     )
     causes = [
-        f"{count} {name}" + f", see --set {name}=VALUE" * (name not in ("mag", *DISTANCES))
+        f"{count} {name}" + (f", see --set {name}=VALUE" if name not in ("mag", *DISTANCES) else "")
         for name, count in gaps.sum().items()
         if count
     ]

@@ -97,7 +97,7 @@ def write_trees(
             if model.label in by_label
         ]
         region = trt or _usual_region(branches)
-        paths.append(folder / f"gmpe_logic_tree{f'_{motion}' * bool(paths)}.xml")
+        paths.append(folder / f"gmpe_logic_tree{f'_{motion}' if paths else ''}.xml")
         limits = _unserved(branches, weights[weights["motion"] == motion])
         for limit in limits:
             _warn(account, f"{paths[-1].name} {limit}")

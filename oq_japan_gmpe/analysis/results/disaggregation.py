@@ -28,7 +28,7 @@ def read_bins(
     store: Any, job: Any, site: int, m: int, branches: list[str]
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """For one site and IMT: the branch or ``mean``, with the columns of each kind and poe."""
-    groups = {"disagg-rlzs": branches, "disagg-stats": ["mean"] * (len(branches) > 1)}
+    groups = {"disagg-rlzs": branches, "disagg-stats": (["mean"] if len(branches) > 1 else [])}
     for group, labels in groups.items():
         for kind in job.disagg_outputs if group in store else ():
             axes = kind.split("_")

@@ -62,7 +62,7 @@ def run_jobs(
     results: Results = {}
     calculations = []
     for number, ((mag, names), group) in enumerate(alike.items(), 1):
-        suffix = f"_{number}" * (number > 1)
+        suffix = f"_{number}" if number > 1 else ""
         is_own = mag == earthquake.rupture.mag
         text = earthquake.text if is_own else with_magnitude(earthquake.text, mag)
         (folder / f"rupture{suffix}.xml").write_bytes(text)

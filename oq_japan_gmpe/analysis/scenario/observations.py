@@ -46,8 +46,11 @@ def read_records(
     if len(chosen) > 1:
         mags = table.column("mag").fillna(table.column("mag_jma")).groupby(names).max()
         largest = mags[chosen].sort_values(ascending=False, kind="stable")[:_LISTED].items()
-        listed = ", ".join(name + f" (M {mag:g})" * pd.notna(mag) for name, mag in largest)
-        listed += ", ..." * (len(chosen) > _LISTED)
+        listed = ", ".join(
+            f"{name} (M {mag:g})" if pd.notna(mag) else name for name, mag in largest
+        )
+        if len(chosen) > _LISTED:
+            listed += ", ..."
         raise InputError(f"{table.path}: choose among {len(chosen)} with --event: {listed}")
     table.drop(names != chosen[0], "of other earthquakes")
     table.require_columns(["lon", "lat"], "a map")

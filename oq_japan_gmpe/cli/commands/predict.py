@@ -58,7 +58,7 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     named = [*filter(None, [args.model]), *(args.flagged or ())]
     if len(named) != 1:
-        several = f"; for several, oq-japan compare --model {' '.join(named)}" * bool(named)
+        several = f"; for several, oq-japan compare --model {' '.join(named)}" if named else ""
         raise InputError(f"name one model, as in oq-japan predict KawashimaEtAl1984{several}")
     [args.model] = named
     from oq_japan_gmpe import analysis
@@ -85,7 +85,7 @@ def run(args: Namespace) -> None:
     used = {"vs30": args.vs30 or DEFAULT_VS30, "hypo_depth": flags.geometry(args).depth}
     used.update(args.set)
     ground = f"Vs30 {used['vs30']:g} m/s and depth {used['hypo_depth']:g} km"
-    sigmas = "natural logarithms" + ", but JMA's in intensity" * ("jma_class" in table)
+    sigmas = "natural logarithms" + (", but JMA's in intensity" if "jma_class" in table else "")
     print(f"\nDistances in km, sigmas in {sigmas}; {ground} where the model uses them.")
 
 

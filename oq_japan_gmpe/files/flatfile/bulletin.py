@@ -56,7 +56,7 @@ def read_year(
     events, readings = _parse(input_file)
     rows = readings.join(events, on="group").join(stations, on="station")
     rows.index += first
-    motion = [*list(_PEAKS) * request.wants("PGA"), *["JMA"] * request.wants("JMA")]
+    motion = [*(_PEAKS if request.wants("PGA") else []), *(["JMA"] if request.wants("JMA") else [])]
     table.frame = rows
     table.offered, table.stated_units = {"PGA"}, {"PGA"}
     table.account.add("read", "JMA's bulletin", len(rows))

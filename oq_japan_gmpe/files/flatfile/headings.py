@@ -39,7 +39,7 @@ class Headings:
     def __init__(self, layout: Layout, request: Request) -> None:
         self.layout = layout
         self.request = request
-        ours = [*DESCRIBING, *request.extra, *["JMA"] * request.wants("JMA")]
+        ours = [*DESCRIBING, *request.extra, *(["JMA"] if request.wants("JMA") else [])]
         self.own = {key for listed in layout.columns.values() for key in _keys(listed)}
         helpers = [name for name in layout.columns if name not in (*MODEL_INPUTS, "JMA")]
         #: Our name for each key, in order of preference

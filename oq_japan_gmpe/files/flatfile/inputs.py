@@ -165,7 +165,8 @@ def _national_files(path: Path, found: list[InputFile], account: Account) -> lis
         )
     if others := [Path(str(input_file)).name for input_file in found if input_file not in known]:
         account.state(
-            "ignored", f"other files in {path}: {', '.join(others[:5])}{' …' * (len(others) > 5)}"
+            "ignored",
+            f"other files in {path}: {', '.join(others[:5])}{' …' if len(others) > 5 else ''}",
         )
     return sorted(known, key=lambda one: str(one).lower().endswith(".csv"))
 

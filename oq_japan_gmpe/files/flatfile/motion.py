@@ -152,7 +152,7 @@ def _routes(table: Flatfile, imt: str, component: str, prefer_pseudo: bool) -> I
                 factor = None if given == target else component_factor(imt, given, target).mean
             except InputError:
                 continue
-            both = [[f"{name}_h1", f"{name}_h2"]] * (origin in _FROM_BOTH)
+            both = [[f"{name}_h1", f"{name}_h2"]] if origin in _FROM_BOTH else []
             for columns in [*both, [f"{name}_{origin}"]]:
                 if all(column in table.frame for column in columns):
                     yield _Route(columns, origin, factor)

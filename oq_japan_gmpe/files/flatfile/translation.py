@@ -110,7 +110,7 @@ class Translation:
             quoted = pd.Series({first + line: repr(cell) for line, cell in cells.items()})
             table.add_bad_cells(BadCells(origins[heading], quoted, "{} is not a number"))
         if self.unread and not self.sheet.kind:  # those headings would be our own
-            named = ", ".join(self.unread[:_NAMED]) + " …" * (len(self.unread) > _NAMED)
+            named = ", ".join(self.unread[:_NAMED]) + (" …" if len(self.unread) > _NAMED else "")
             table.account.state(
                 "ignored",
                 f"{len(self.unread)} columns that are not known or not needed ({named}); "
@@ -129,7 +129,9 @@ class Translation:
         return (
             f"neither the file nor its layout gives the {' or '.join(flags)}; "
             f"state it with {' and '.join(flags.values())}"
-        ) * bool(flags)
+            if flags
+            else ""
+        )
 
     def _unit(self, column: Column) -> tuple[str | None, str]:
         """The unit of motion, and who says so."""

@@ -65,7 +65,7 @@ def list_faults(path: str | os.PathLike[str], word: str = "") -> pd.DataFrame:
             "mag_scale": one.mag_scale,
             "kind": one.group.kind,
             "shape": f"{len(one.parts)} {'plane' if one.depth is None else 'point'}"
-            + "s" * (len(one.parts) > 1),
+            + ("s" if len(one.parts) > 1 else ""),
             "lon": one.parts[:, 0].mean(),
             "lat": one.parts[:, 1].mean(),
             "name": one.name,
@@ -92,7 +92,7 @@ def find_fault(faults: Sequence[Fault], word: str | None) -> Fault:
         hint = did_you_mean(word, {*words, *(one.code for one in faults)})
         raise InputError(f"no fault matches {word}{hint}: oq-japan faults FILE lists them")
     listed = "; ".join(f"{one.code} {one.name}" for one in found[:_LISTED])
-    more = f"; and {len(found) - _LISTED} more" * (len(found) > _LISTED)
+    more = f"; and {len(found) - _LISTED} more" if len(found) > _LISTED else ""
     which = f"match {word}" if word else "are there"
     raise InputError(f"{len(found)} faults {which}, so give --fault one's code: {listed}{more}")
 

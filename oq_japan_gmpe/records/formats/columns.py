@@ -112,7 +112,7 @@ def read(entry: Entry, stated: Stated) -> list[Channel]:
     columns = text.number_columns(lines, layout.first, layout.delimiter, layout.width, unused)
     if not layout.headings:
         has_times = layout.width == 4 or (np.diff(columns[0]) > 0).mean() > 0.99
-        meanings = [*[_TIME] * bool(has_times), *NAMED.values()]
+        meanings = [*([_TIME] if has_times else []), *NAMED.values()]
 
     dt = stated.dt
     if _TIME in meanings:

@@ -52,6 +52,12 @@ def users_files(tmp_path, monkeypatch):
         synthetic.write_bulletin(folder)
     national.write(tmp_path)
     national.write(tmp_path / "jshis")
+    Path("MESH").mkdir()
+    shutil.copy(national.TILE, "MESH")
+    shutil.copytree(ROOT / "demos/national_hazard", "demos/national_hazard")
+    shutil.copytree("demos/national_hazard/made_up_model", "JSHIS", dirs_exist_ok=True)
+    schools = "名称,緯度,経度\n第一小学校,35.34,139.01\n第二小学校,35.4,139.1\n"
+    Path("schools.csv").write_text(schools, encoding="cp932")
     Path("places.csv").write_text("station,lon,lat\nA,139.01,35.34\nB,139.1,35.4\n")
     Path("recorded.csv").write_text("station,lon,lat,PGA_larger\nA,139.1,35.45,0.2\n")
     Path("mine.csv").write_text("Quake,Site,M,Distance,Peak\nA,1,6.5,30,120\nA,2,6.5,60,45\n")
@@ -72,7 +78,9 @@ def test_commands(page, users_files):
     for arguments in commands(page):
         build_parser().parse_args(arguments)
         # The demos have their own tests, and the recorded flatfile is not ours to ship.
-        if arguments[0] != "demo" and "japan_flatfile.csv" not in arguments:
+        # Each hazard command takes several jobs, so only those of its own two pages are run.
+        is_repeated = arguments[0] == "hazard" and page.stem not in ("hazard", "design")
+        if arguments[0] != "demo" and "japan_flatfile.csv" not in arguments and not is_repeated:
             assert main(arguments) == 0, arguments
 
 

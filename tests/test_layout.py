@@ -59,3 +59,17 @@ def test_no_import_circle():
     graph = imports()
     assert ("errors",) in graph["checks",]
     assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(graph)  # a circle raises
+
+
+def test_no_text_is_multiplied_by_a_condition():
+    def is_such(node):
+        is_product = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)
+        return is_product and (
+            isinstance(node.left, ast.JoinedStr)
+            or isinstance(getattr(node.left, "value", None), str)
+            and isinstance(node.right, ast.Compare | ast.UnaryOp | ast.Call)
+        )
+
+    assert any(map(is_such, ast.walk(ast.parse("'s' * (count > 1)"))))
+    trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")}
+    assert [path for path, tree in trees.items() if any(map(is_such, ast.walk(tree)))] == []

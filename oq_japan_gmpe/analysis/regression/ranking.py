@@ -291,7 +291,7 @@ def _score(frame: pd.DataFrame, imt: str) -> tuple[dict[str, Any], pd.DataFrame]
     frame["bias"] = bias
     frame["between_event"] = between
     frame["within_event"] = total - bias - between
-    likelihoods = pd.Series(scores.likelihoods(total, sigma))
+    likelihoods = pd.Series(scores.negative_log_likelihoods(total, sigma))
     score = {
         "count": frame.index.nunique(),
         "events": len(events),

@@ -22,7 +22,7 @@ RESAMPLES, SEED = 1000, 0
 ALL = "all"
 COLUMNS = ["motion", "imt", "model", "events", "llh", "weight", "weight_05", "weight_95", "first"]
 
-#: By IMT and model, the ``sum`` of the negative log-likelihoods and their ``count`` in each earthquake
+#: By IMT and model, each earthquake's ``sum`` of negative log-likelihoods, and their ``count``
 Likelihoods = dict[str, dict[str, pd.DataFrame]]
 
 

@@ -1,5 +1,6 @@
 """ShakeMap's ``stationlist.json`` as a table in our layout."""
 
+import collections
 import math
 import re
 from collections.abc import Iterator

@@ -6,8 +6,17 @@ import warnings
 from importlib import import_module
 
 NAMES = (
-    *("models", "job", "collapsing", "records", "commands"),
-    *("calibration", "shakemap", "hazard", "hazard_sites", "loader"),
+    "models",
+    "job",
+    "collapsing",
+    "records",
+    "commands",
+    "calibration",
+    "shakemap",
+    "hazard",
+    "hazard_sites",
+    "design",
+    "loader",
 )
 
 

@@ -143,7 +143,7 @@ def output(
         metavar="DIR",
         help=f"the folder for the results{suffix}",
     )
-    offered = PICTURE_FORMATS + MAP_FORMATS * bool(map_formats)
+    offered = PICTURE_FORMATS + MAP_FORMATS if map_formats else PICTURE_FORMATS
     formats(parser, offered, map_formats or "png")
     parser.set_defaults(out_formats=offered)
 

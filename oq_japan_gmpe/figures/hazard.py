@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from oq_japan_gmpe.analysis import Calculation
-from oq_japan_gmpe.analysis.jobs.mapped import (
+from oq_japan_gmpe.analysis.results.maps import (
     event_fields,
     has_one_level,
     hazard_maps,
@@ -104,7 +104,9 @@ def _event_maps(calculation: Calculation) -> Iterator[tuple[str, Figure]]:
                 )
             if any(np.isfinite(field.median).any() for field in fields):
                 label = style.with_unit(f"{statistic.capitalize()} {imt} of the earthquakes", unit)
-                name = f"events_{statistic}_{style.file_part(imt)}" + "_ratio" * (unit == "ratio")
+                name = f"events_{statistic}_{style.file_part(imt)}" + (
+                    "_ratio" if unit == "ratio" else ""
+                )
                 yield name, atlas.values(fields[:NAMED_BRANCHES], label)
 
 

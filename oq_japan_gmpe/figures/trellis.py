@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from oq_japan_gmpe.analysis.flatfiles.overlay import DISTANCE_WINDOW, MAGNITUDE_WINDOW
 from oq_japan_gmpe.analysis.prediction.logic_tree import WEIGHTED_MEDIAN
-from oq_japan_gmpe.analysis.regression.overlay import DISTANCE_WINDOW, MAGNITUDE_WINDOW
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.intensity import INTENSITY
 from oq_japan_gmpe.quantities import DURATIONS, family_of
@@ -135,7 +135,7 @@ class _Trellis:
             line[0].set_ylabel(
                 style.with_unit(first[down[0]], first["unit"] if y == "median" else y)
             )
-            style.finish(axes, self._log_axes(cell, x) + "y" * (first["imt"] != INTENSITY))
+            style.finish(axes, self._log_axes(cell, x) + ("y" if first["imt"] != INTENSITY else ""))
         style.legend_below(figure)
         return figure
 

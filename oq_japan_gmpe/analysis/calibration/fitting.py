@@ -20,6 +20,14 @@ from oq_japan_gmpe.analysis.calibration.estimation import (
 )
 from oq_japan_gmpe.analysis.calibration.provenance import provenance
 from oq_japan_gmpe.analysis.calibration.validation import NOTHING, by_band, cross_validation
+from oq_japan_gmpe.analysis.flatfiles.opening import open_flatfile
+from oq_japan_gmpe.analysis.flatfiles.selection import (
+    Selection,
+    require_columns,
+    station_positions,
+    usable_observations,
+)
+from oq_japan_gmpe.analysis.flatfiles.selectors import Selectors
 from oq_japan_gmpe.analysis.prediction.evaluation import (
     MissingIMT,
     evaluate,
@@ -30,14 +38,6 @@ from oq_japan_gmpe.analysis.prediction.evaluation import (
 from oq_japan_gmpe.analysis.prediction.geometry import DISTANCE_TYPES
 from oq_japan_gmpe.analysis.prediction.model import Model, load_models
 from oq_japan_gmpe.analysis.regression.least_squares import Inseparable
-from oq_japan_gmpe.analysis.regression.opening import open_flatfile
-from oq_japan_gmpe.analysis.regression.selection import (
-    Selection,
-    require_columns,
-    station_positions,
-    usable_observations,
-)
-from oq_japan_gmpe.analysis.regression.selectors import Selectors
 from oq_japan_gmpe.engine.options import changed, literal_options, names_file
 from oq_japan_gmpe.errors import InputError, ModelWarning
 from oq_japan_gmpe.files.calibration import CalibratedIMT, CalibrationFile
@@ -78,7 +78,7 @@ class Calibration:
 
 def calibration_inputs(model: Model, trends: bool, interpolate: bool) -> list[str]:
     """The columns of a flatfile that a calibration reads."""
-    optional = ["hypo_depth"] * trends + ["vs30"] * interpolate
+    optional = (["hypo_depth"] if trends else []) + (["vs30"] if interpolate else [])
     return sorted({*required_inputs(model), "mag", _distance(model), "lon", "lat", *optional})
 
 
@@ -168,7 +168,7 @@ def _self_contained(model: Model) -> tuple[dict[str, Any], dict[str, str]]:
 
 def _design(view: Selection, trends: bool, interpolate: bool) -> tuple[Design, pd.Series]:
     """What to fit, and each station's position among the design's."""
-    table, inputs = view.table, ["mag", _distance(view.model), *["hypo_depth"] * trends]
+    table, inputs = view.table, ["mag", _distance(view.model), *(["hypo_depth"] if trends else [])]
     if interpolate and table.column("vs30").nunique() < 2:
         table.account.state("assumed", "no term from Vs30, which the records lack or all share")
     elif interpolate:

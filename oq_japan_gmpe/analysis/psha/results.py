@@ -8,14 +8,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.analysis.jobs.shaking import Field, Scene, Shaking
-from oq_japan_gmpe.files.flatfile import Account
+from oq_japan_gmpe.account import Account
+from oq_japan_gmpe.analysis.results.site_values import Field, Scene, SiteValues
 from oq_japan_gmpe.files.points import Places
 from oq_japan_gmpe.intensity import CLASS_LIMITS, CLASS_NAMES, INTENSITY
 from oq_japan_gmpe.quantities import GAL_PER_G, SPECTRA, family_of, parse_quantity
 
 #: The classes of which the national maps give the probability, and the one that they headline
 MAPPED_CLASSES, HEADLINE_CLASS = ("5-", "5+", "6-", "6+"), "6-"
+#: Those that a summary shows, where there are too many for a line
+HEADLINE_IMTS = (INTENSITY, "PGV", "PGA", "SA(0.2)", "SA(1.0)")
 
 
 class Curves(NamedTuple):
@@ -186,7 +188,7 @@ def by_site(hazard: Hazard, sites: Sequence[int]) -> tuple[pd.DataFrame, pd.Data
     return chosen.curves, chosen.levels
 
 
-def maps_of(hazard: Hazard) -> dict[str, Shaking]:
+def maps_of(hazard: Hazard) -> dict[str, SiteValues]:
     """The levels at each probability, and the probability of each class, by the name of a file."""
     years = f"in {hazard.years} yr"
     levels = [
@@ -203,7 +205,7 @@ def maps_of(hazard: Hazard) -> dict[str, Shaking]:
     kinds = {"hazard_map": (levels, "level"), "probability_map": (classes, "poe")}
     listed = None if hazard._places.is_made else (hazard._places, hazard._site_numbers)
     return {
-        name: Shaking(hazard._sites, fields, hazard.scene, value, listed)
+        name: SiteValues(hazard._sites, fields, hazard.scene, value, listed)
         for name, (fields, value) in kinds.items()
         if fields
     }
@@ -232,6 +234,9 @@ def headline(hazard: Hazard) -> list[tuple[str, pd.DataFrame]]:
     if classes:
         title = f"Chance in {hazard.years} years of each JMA intensity or more, in per cent"
         found.append((title, table(classes)))
+    shown = hazard._curves
+    if len({one.imt for one in shown}) > len(HEADLINE_IMTS):
+        shown = [one for one in shown if one.imt in HEADLINE_IMTS] or shown
     for index, poe in enumerate(hazard.poes):
         levels = [
             (
@@ -239,7 +244,7 @@ def headline(hazard: Hazard) -> list[tuple[str, pd.DataFrame]]:
                 one.imt if one.imt == INTENSITY else f"{one.imt} [{one.unit}]",
                 one.at_poes[:, index],
             )
-            for one in hazard._curves
+            for one in shown
         ]
         found.append((f"Level with a {100 * poe:g}% chance in {hazard.years} years", table(levels)))
     return found

@@ -9,6 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from oq_japan_gmpe.analysis.flatfiles.opening import open_flatfile, with_released_keywords
+from oq_japan_gmpe.analysis.flatfiles.selection import require_columns, state_sources
+from oq_japan_gmpe.analysis.flatfiles.selectors import Selectors
 from oq_japan_gmpe.analysis.prediction.evaluation import normalise_imts
 from oq_japan_gmpe.analysis.regression.least_squares import (
     FEW,
@@ -16,9 +19,6 @@ from oq_japan_gmpe.analysis.regression.least_squares import (
     clustered_variances,
     solve,
 )
-from oq_japan_gmpe.analysis.regression.opening import open_flatfile, with_released_keywords
-from oq_japan_gmpe.analysis.regression.selection import require_columns, state_sources
-from oq_japan_gmpe.analysis.regression.selectors import Selectors
 from oq_japan_gmpe.checks import choice
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source, observed, quantities_in
@@ -190,7 +190,7 @@ def _solve_together(problems: list[_Problem], table: Flatfile) -> list[dict[str,
     first_row = first_column = 0
     for problem, part in zip(problems, own, strict=True):
         count, width = part.shape
-        columns = [*range(first_column, first_column + width), *[-1] * has_common]
+        columns = [*range(first_column, first_column + width), *([-1] if has_common else [])]
         squares = np.sum(solution.residuals[first_row : first_row + count] ** 2)
         sigma = np.sqrt(squares / (count - len(columns)))
         row: dict[str, object] = {"imt": str(problem.imt), "component": problem.component}

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from openquake.hazardlib.geo.geodetic import geodetic_distance
 
+from oq_japan_gmpe.analysis.flatfiles.plausibility import check_band, check_unit
 from oq_japan_gmpe.analysis.prediction.evaluation import (
     evaluate,
     intensity_origin,
@@ -13,7 +14,6 @@ from oq_japan_gmpe.analysis.prediction.evaluation import (
 )
 from oq_japan_gmpe.analysis.prediction.model import Model
 from oq_japan_gmpe.analysis.prediction.ranges import outside_data, outside_own_data
-from oq_japan_gmpe.analysis.regression.plausibility import check_band, check_unit
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.flatfile import Flatfile, observed
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES
@@ -128,7 +128,8 @@ def require_columns(table: Flatfile, rows: pd.DataFrame, names: list[str], neede
     for name in names:
         if name not in rows or rows[name].isna().all():
             remedies = [f"--set {name}=VALUE", f"--column {name}=HEADING"]
-            remedies += ["--stations CSV"] * (name in ("vs30", "site_class", "lon", "lat"))
+            if name in ("vs30", "site_class", "lon", "lat"):
+                remedies.append("--stations CSV")
             if name in DISTANCES:
                 remedies[0] = "--rupture XML, with the positions and --set hypo_depth=VALUE"
             problem = "no value in the column" if name in table.frame else "no column"

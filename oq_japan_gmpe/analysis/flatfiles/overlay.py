@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.analysis.regression.opening import open_flatfile
-from oq_japan_gmpe.analysis.regression.selection import state_sources
-from oq_japan_gmpe.analysis.regression.selectors import Selectors
+from oq_japan_gmpe.analysis.flatfiles.opening import open_flatfile
+from oq_japan_gmpe.analysis.flatfiles.selection import state_sources
+from oq_japan_gmpe.analysis.flatfiles.selectors import Selectors
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source, observed
 
@@ -53,9 +53,8 @@ def records_near(
                 near = found[_is_near(found, panel)]
                 names = {f"panel_{name}": panel.get(name, np.nan) for name in ("mag", "distance")}
                 parameter = rows["parameter"].iloc[0]
-                frames += [near.assign(sweep=sweep, imt=imt, parameter=parameter, **names)] * bool(
-                    len(near)
-                )
+                if len(near):
+                    frames.append(near.assign(sweep=sweep, imt=imt, parameter=parameter, **names))
         if len(found):
             state_sources(table, str(imt), found, None, "")
     if not frames:

@@ -58,8 +58,10 @@ class Places:
         known = self.values.columns.intersection(["name", "station", "custom_site_id"])
         first = [name for name in ("name", *_TEXT) if name in known][:1]
         texts = self.values[first[0]] if first else pd.Series("", self.table.index)
-        numbers = self.values["lon"].map("{:.4f}".format) + self.values["lat"].map(" {:.4f}".format)
-        return texts.where(texts != "", numbers)
+        lon, lat = (self.values[name].round(4).astype(str) for name in ("lon", "lat"))
+        return texts.where(
+            texts != "", (lon + "°E " + lat + "°N").mask(lon == "nan", "no position")
+        )
 
     def with_values(self, **columns: Any) -> "Places":
         return replace(self, values=self.values.assign(**columns))

@@ -38,7 +38,9 @@ def state_geometry(account: Account) -> None:
 
 def state_method(plans: Sequence[Plan], truncation: float, account: Account) -> None:
     state_geometry(account)
-    account.state("assumed", f"the scatter is cut at {truncation:g} sigmas (--truncation)")
+    account.state(
+        "assumed", f"the ground motion is truncated at {truncation:g} sigmas (--truncation)"
+    )
     for plan in plans:
         for model in plan.candidate.models:
             if INTENSITY in plan.imts and computed_imt(model, INTENSITY) != INTENSITY:

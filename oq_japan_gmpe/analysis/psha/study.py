@@ -248,7 +248,9 @@ def _keep_near(
     model.sources = [part for part in parts.values() if part is not None]
     if not model.sources:
         raise InputError(f"no source is within {near.reach:g} km of any site")
-    account.state("assumed", f"earthquakes count up to {near.reach:g} km away (--max-distance)")
+    account.state(
+        "assumed", f"earthquakes are included up to {near.reach:g} km away (--max-distance)"
+    )
     account.state(
         "assumed",
         f"background cells merge into squares whose side is at most {MERGED_SIDE:g} of their "

@@ -84,7 +84,9 @@ def _write_rasters(site_values: SiteValues, folder: Path, name: str) -> None:
         rows, columns = np.indices(counts[::-1]).reshape(2, -1)
         lattice = Lattice(lons[0], lats[0], width, height, columns, rows)
         sampler = arrangement.sampler(lons, lats)
-        log.info("The sites are no even grid, so the GeoTIFF is interpolated: %d by %d", *counts)
+        log.info(
+            "The sites are not a regular grid, so the GeoTIFF is interpolated: %d by %d", *counts
+        )
     tags = {
         "TIFFTAG_IMAGEDESCRIPTION": " ".join(
             [f"{site_values.scene.description}.", *site_values.scene.notes]

@@ -138,7 +138,7 @@ def test_a_rerun_removes_only_its_own_unchanged_files(tmp_path):
     manifest = json.loads((out / MANIFEST).read_text())
     manifest["map"]["../outside.png"] = manifest["map"]["stale.png"]
     (out / MANIFEST).write_text(json.dumps(manifest))
-    with pytest.warns(UserWarning, match="edited.png is of an earlier run"):
+    with pytest.warns(UserWarning, match="edited.png is from an earlier run"):
         run("map", "new.png", inputs=[out / "input.csv"])
     kept = {"edited.png", "input.csv", "taken.png", "terms.csv", "mine.png", "new.png", MANIFEST}
     assert {path.name for path in out.iterdir()} == kept and (tmp_path / "outside.png").exists()

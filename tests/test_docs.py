@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from openquake.hazardlib import valid
 
+from demos.calibration.prepare import synthetic_flatfile
 from oq_japan_gmpe import components, quantities
 from oq_japan_gmpe.cli.main import main
 from oq_japan_gmpe.cli.parser import build_parser
@@ -52,6 +53,8 @@ def users_files(tmp_path, monkeypatch):
         synthetic.write_bulletin(folder)
     national.write(tmp_path)
     national.write(tmp_path / "jshis")
+    (demo := Path("oq-japan-demos/calibration")).mkdir(parents=True)
+    synthetic_flatfile().to_csv(demo / "synthetic_flatfile.csv", index=False)
     Path("MESH").mkdir()
     shutil.copy(national.TILE, "MESH")
     shutil.copytree(ROOT / "demos/national_hazard", "demos/national_hazard")

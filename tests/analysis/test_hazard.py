@@ -251,7 +251,8 @@ def test_a_map_of_durations_and_long_period_peaks(cli):
     models = "--model KawashimaEtAl1985Duration ShinoKatayama1988 --imt TA(0.5) LPGV"
     where = "--region 139.4 35.72 139.6 35.9 --spacing 7 --vs30 450"
     printed = cli(f"hazard {MODEL} {models} {where} --poes 0.1 --format png csv geojson")
-    assert "no design value" in printed.err and "over 16 places" in printed.out
+    assert "over 16 places" in printed.out
+    assert "no design value" in Path("hazard/account.csv").read_text(encoding="utf-8")
     written = {path.name for path in Path("hazard").iterdir()}
     assert {"hazard_map_LPGV.png", "hazard_map_TA_0.5.png", "hazard_map.geojson"} <= written
     curves, site = pd.read_csv("hazard/hazard_curves.csv"), (139.4, 35.72)

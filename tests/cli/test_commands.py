@@ -67,7 +67,7 @@ def test_the_parsers_own_lists_match_the_api():
         ("compare --model Kanno2006Shallow --min-mag 5", 1, "go with --flatfile"),
         ("flatfile absent.csv --column mag --out x.csv", 2, "OURS=THEIRS"),
         ("plot 987654", 1, "cannot read the calculation 987654"),
-        ("demo kobe", 1, "choose from tokyo_psha"),
+        ("demo kobe", 1, "choose from national_hazard"),
     ],
 )
 def test_errors_are_one_line_and_write_nothing(cli, tmp_path, command, status, message):

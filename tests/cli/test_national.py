@@ -108,7 +108,7 @@ def test_first_tries_are_answered_without_the_engine(tmp_path):
         "predict --model Kanno Zhao --mag 7 --distance 9": "compare --model Kanno Zhao",
         "residuals absent.csv --model X --imt PGA --out x": "absent.csv: no such file",
         "plot absent.hdf5": "neither a calculation ID nor a file",
-        "demo": "tokyo_psha",
+        "demo": "national_hazard",
     }
     code = f"""
 import contextlib, sys

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from oq_japan_gmpe import InputError
-from oq_japan_gmpe.files.flatfile.input_files import members
+from oq_japan_gmpe.files.flatfile.input_files import files_in
 from oq_japan_gmpe.files.jshis.text import every_file
 from oq_japan_gmpe.files.units import parse_unit
 from oq_japan_gmpe.records.discovery import Finder
@@ -22,7 +22,7 @@ def archive(tmp_path):
     return tmp_path / "both.zip"
 
 
-@pytest.mark.parametrize("listed", [members, every_file])
+@pytest.mark.parametrize("listed", [files_in, every_file])
 def test_the_files_in_a_zip(archive, listed):
     assert [one.name for one in listed(archive)] == ["a.csv", "b.csv"]
     for one in listed(archive):
@@ -38,7 +38,7 @@ def test_every_reader_names_a_zip_that_it_cannot_unpack(archive, tmp_path, fault
     else:
         content[content.index(b"PK\x01\x02") + 8] |= 1  # the first member's flag
     archive.write_bytes(content)
-    for listed in (members, every_file):
+    for listed in (files_in, every_file):
         with (
             pytest.raises(InputError, match=f"both.zip/a.csv: .*{cause}"),
             listed(archive)[0].open() as file,

@@ -16,8 +16,8 @@ def main() -> None:
     sites = pd.DataFrame({name: random.uniform(*ends, 1000) for name, ends in bounds.items()})
     with tempfile.TemporaryDirectory() as folder:
         hazard = command(folder)
-        print("sites  wall s   CPU s   MB of the largest process")
+        print("sites  wall s   CPU s   MB of the largest process, and of all")
         for count in (100, 300, 1000):
             sites[:count].to_csv(Path(folder, "sites.csv"), index=False)
             found = measure(folder, f"{hazard} --points sites.csv --imt JMA")
-            print("{:5} {:7.1f} {:7.1f} {:6.0f}".format(count, *found), flush=True)
+            print("{:5} {:7.1f} {:7.1f} {:6.0f} {:6.0f}".format(count, *found), flush=True)

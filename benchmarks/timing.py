@@ -11,10 +11,17 @@ import numpy as np
 
 #: The peak memory of a child counts its parent's, so a small process starts the command
 _LAUNCHER = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
+import contextlib, psutil, resource, subprocess, sys, time
+command = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+together = 0
+while command.poll() is None:
+    with contextlib.suppress(psutil.Error):
+        children = psutil.Process().children(recursive=True)
+        together = max(together, sum(one.memory_info().rss for one in children))
+    time.sleep(0.2)
+assert not command.returncode, sys.argv
 usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)"""
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss, together)"""
 
 
 def best_times(calls: dict[str, Callable[[], object]], rounds: int = 15) -> dict[str, float]:
@@ -29,9 +36,9 @@ def best_times(calls: dict[str, Callable[[], object]], rounds: int = 15) -> dict
 
 
 def measure(folder: str, command: str) -> np.ndarray:
-    """Wall seconds, CPU seconds and the megabytes of the largest process."""
+    """Wall seconds, CPU seconds, and the megabytes of the largest process and of all together."""
     arguments = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", *command.split()]
     start = time.perf_counter()
     printed = subprocess.check_output(arguments, cwd=folder, env={**os.environ, "HOME": folder})
-    seconds, kilobytes = map(float, printed.split())
-    return np.array([time.perf_counter() - start, seconds, kilobytes / 1e3])
+    seconds, kilobytes, together = map(float, printed.split())
+    return np.array([time.perf_counter() - start, seconds, kilobytes / 1e3, together / 1e6])

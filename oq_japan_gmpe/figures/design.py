@@ -19,9 +19,10 @@ def site_figures(
     tables: Mapping[str, pd.DataFrame], place: str, years: int
 ) -> Iterator[tuple[str, Figure]]:
     """``tables`` are the design tables, with the rows of one site."""
-    spectra = tables.get("design_spectra")
-    if spectra is not None and (spectra["period"] > 0).any():
-        yield "design_spectra", _spectra_figure(spectra[spectra["period"] > 0], place, years)
+    if "design_spectra" in tables:
+        spectra = tables["design_spectra"].dropna(subset="horizontal").query("period > 0")
+        if len(spectra):
+            yield "design_spectra", _spectra_figure(spectra, place, years)
     if len(conditional := tables.get("conditional_values", ())):
         shown = leading(pd.DataFrame(conditional), tables)[["model", "given"]].drop_duplicates()
         rows = tables["controlling_earthquakes"].merge(shown.rename(columns={"given": "imt"}))

@@ -123,7 +123,10 @@ def _summary(hazard: results.Hazard) -> str:
 def _site_values(tables: Tables, years: int) -> Iterator[str]:
     values = tables["design_values"]
     if values["level"].isna().all():
-        yield _element("p", "The hazard curves of this site do not reach these probabilities.")
+        yield _element(
+            "p",
+            "This site has no source within reach, or its curves do not reach these probabilities.",
+        )
         return
     spectra = tables.get("design_spectra", values.iloc[:0])
     for model, rows in spectra.groupby("model", sort=False):
@@ -131,12 +134,22 @@ def _site_values(tables: Tables, years: int) -> Iterator[str]:
     others = values[~values["imt"].isin(spectra["imt"])]
     if len(others):
         yield _other_values(others, years)
+    if not len(tables.get("conditional_values", ())):
+        return
     conditional = leading(tables["conditional_values"], tables)
     shown = conditional[["model", "given"]].drop_duplicates().rename(columns={"given": "imt"})
     yield _controlling(tables["controlling_earthquakes"].merge(shown), values, years)
     yield _conditional(conditional[conditional["imt"].isin(_DURATIONS)], "Duration", years)
     is_shown = conditional["imt"].isin(["LPGV", "LPGD"]) & (conditional["component"] != "vertical")
     yield _conditional(conditional[is_shown], "Horizontal peaks in the 2–20 s band", years)
+    caveat = "These peaks ignore the ground and the size of the rupture: see the limits."
+    if conditional["too_low"].any():
+        caveat = (
+            "Do not design on the peaks marked ‡. They are far too low to cause this site's own "
+            "spectrum, because their relation ignores the ground and the size of the rupture. Use "
+            "the spectrum, or a study of the site."
+        )
+    yield _element("p", caveat, "notice")
 
 
 def _spectrum(rows: pd.DataFrame, model: str, years: int) -> str:
@@ -199,6 +212,7 @@ def _conditional(rows: pd.DataFrame, title: str, years: int) -> str:
         for (source, _), own in case.groupby(["source", "code"], sort=False):
             cells = [
                 f"{_number(x.median, x.extrapolated)} ({_number(x.p16)}–{_number(x.p84)})"
+                + (" ‡" if pd.notna(x.too_low) and x.too_low else "")
                 for x in own.itertuples()
             ]
             share = "" if source == ALL_SOURCES else _per_cent(own["share"].iloc[0])

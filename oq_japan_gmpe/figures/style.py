@@ -179,7 +179,13 @@ def finish(axes: Any, log: str = "") -> None:
         axis = getattr(axes, f"{name}axis")
         low, high = axis.get_view_interval()
         decades = np.log10(high / low)
-        steps = range(1, 10) if decades < 0.7 else (1, 2, 5) if decades < 2.6 else (1,)
+        steps = (
+            range(1, 10)
+            if decades < 0.7
+            else (1, 2, 5)
+            if decades < (2.6 if high < 1000 else 1.7)
+            else (1,)
+        )
         axis.set_major_locator(LogLocator(subs=list(steps)))
         axis.set_major_formatter(PLAIN_NUMBERS)
         axis.set_minor_formatter(NullFormatter())

@@ -29,6 +29,8 @@ _HEADINGS = {
     "name": r"(?:\w+_)?name|[^\x00-\x7f]*(?:名称|名前)|[^\x00-\x7f]*(?:施設|校|所|地点|建物)名",
 }
 _TEXT = ("station", "custom_site_id", "name")
+#: What lists write for a number that they lack
+_UNKNOWN = ("不明", "未定", "未調査", "なし", "無し", "－", "―", "unknown")
 #: Positions in the old Tokyo datum are some 400 m off, which is more than a cell of the mesh
 _OLD_DATUM = re.compile(r"日本測地系(?!20)|旧測地系|tokyo.?datum", re.IGNORECASE)
 _SEXAGESIMAL = re.compile(
@@ -109,7 +111,9 @@ def places_of(sites: pd.DataFrame, name: str) -> Places:
     return Places(name, sites[["lon", "lat"]], values, {"lon": "lon", "lat": "lat"}, is_made=True)
 
 
-def read_places(path: str | os.PathLike[str], parameters: Collection[str] = ()) -> Places:
+def read_places(
+    path: str | os.PathLike[str] | pd.DataFrame, parameters: Collection[str] = ()
+) -> Places:
     """A table with a longitude and a latitude. It may have a Vs30, and the other ``parameters``."""
     patterns = {**{name: re.escape(name) for name in parameters}, **_HEADINGS}
 
@@ -136,6 +140,8 @@ def read_places(path: str | os.PathLike[str], parameters: Collection[str] = ()) 
     reader, values = NumberReader(sheet.name, sheet.delimiter), pd.DataFrame(index=table.index)
     for name, heading in headings.items():
         cells = table[heading].str.strip()
+        if name not in _TEXT:
+            cells = cells.mask(cells.str.lower().isin(_UNKNOWN), "")
         if name in ("lon", "lat"):
             cells = cells.map(_in_degrees)
         values[name] = (

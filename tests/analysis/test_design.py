@@ -1,7 +1,6 @@
 """Design values from the made-up national model, against the independent integral."""
 
 import re
-import warnings
 from html.parser import HTMLParser
 
 import numpy as np
@@ -124,7 +123,25 @@ def test_the_envelope_is_the_build_up_and_the_decay(folder):
     envelope, alphas = rows_of(folder, "envelopes", site, **case), [0.2, 0.3, 0.4, 0.5, 0.6, 0.7]
     assert envelope["alpha"].tolist() == [*alphas, 1, *alphas[::-1]]
     before, after = ([medians[f"{family}({x})"] for x in alphas] for family in ("TA1", "TA2"))
+    before, after = ([max(times[n:]) for n in range(6)] for times in (before, after))
     assert envelope["time"].tolist() == [*(-x for x in before), 0, *after[::-1]]
+    cases = pd.read_csv(folder / "envelopes.csv").groupby(["lon", "model", "poe", "source"])
+    assert all(
+        own[x].abs()[:7].is_monotonic_decreasing for _, own in cases for x in ("time", "time_p84")
+    )
+
+
+@pytest.mark.parametrize("site", SITES)
+def test_peaks_too_low_for_the_spectrum_are_marked(folder, site):
+    for poe in (0.1, 0.02):
+        case = {"model": KAWASHIMA, "poe": poe}
+        [gal] = rows_of(folder, "design_values", site, imt="SA(2.0)", **case)["level"]
+        rows = rows_of(folder, "conditional_values", site, **case)
+        assert rows.query("given == 'PGA'")["too_low"].isna().all()
+        for _, own in rows.query("given == 'SA(2.0)'").groupby("source"):
+            [lpgv] = own.query("imt == 'LPGV' and component == 'random'")["median"]
+            assert set(own["too_low"]) == {gal * 2 / (2 * np.pi) > 5 * lpgv}
+    assert " ‡</td>" in (folder / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("site", SITES)
@@ -165,15 +182,20 @@ def test_the_report_stands_alone_and_keeps_names_as_text(folder):
     assert re.findall("<h2>(.*)</h2>", page) == order
     for row in pd.read_csv(folder / "design_spectra.csv").dropna(subset="vertical").itertuples():
         mark = " †" if row.vertical_extrapolated else ""
-        assert f"{float(f'{row.vertical:.3g}'):g}{mark}" in texts
+        shown = (
+            f"{float(f'{row.vertical:.3g}'):g}" if row.vertical > 100 else f"{row.vertical:#.3g}"
+        )
+        assert f"{shown}{mark}" in texts
 
 
 def test_the_national_method_gets_a_spectrum_from_zhao():
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        found = analysis.hazard(MODEL, imts="SA(4.0)", at=(139.4, 35.72), vs30=450, design=True)
+    places = pd.DataFrame({"lon": [139.4, 127.7], "lat": [35.72, 26.2], "vs30": ["不明", "300"]})
+    with pytest.warns(UserWarning, match="1 of 2 places.* have no source within 300 km"):
+        found = analysis.hazard(MODEL, imts="SA(4.0)", points=places, vs30=450, design=True)
+    assert found.curves.groupby("lon")["poe"].count()[127.7] == 0
+    assert "ZhaoEtAl2006SInter is used beyond its data" in str(found.account)
     assert "the spectra are from Zhao et al. (2006)" in str(found.account)
-    spectra = found.design["design_spectra"].query("poe == 0.06").set_index("imt")
+    spectra = found.design["design_spectra"].query("poe == 0.06 and lon == 139.4").set_index("imt")
     assert spectra["horizontal"].notna().all() and spectra["vertical"].isna().tolist() == [0, 1]
     assert "ZhaoEtAl2006SSlab" in figures.design_report(found)
 

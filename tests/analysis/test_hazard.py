@@ -138,6 +138,7 @@ def test_every_file_and_source_is_accounted_for(by_jshis):
         "PSE_CPCF_INTER_11": "its rate is 0",
     }
     assert {*sources["source"]} - {""} == {*integral.earthquakes((139.69, 35.69), 30), "G000002"}
+    assert "JSHIS2017 is used beyond its data: magnitude up to 8.8" in str(by_jshis.account)
     assert "taken: the average case for the major faults" in str(by_jshis.account)
 
 

@@ -34,7 +34,8 @@ class Ground:
     radius: float = DEFAULT_RADIUS
     spacing: float | None = None
     region: Sequence[float] | None = None
-    points: str | os.PathLike[str] | None = None
+    #: A file or a DataFrame
+    points: Any = None
 
     def places(
         self,
@@ -44,7 +45,7 @@ class Ground:
         default_vs30: float | None = None,
     ) -> Places:
         """The list of ``points``, or else those ``typed``, with what is known of their ground."""
-        places = typed or read_places(str(self.points), set(needed) - set(extras))
+        places = typed or read_places(self.points, set(needed) - set(extras))
         if self.site_model is not None:
             if not self.is_national:
                 raise InputError(
@@ -66,12 +67,16 @@ class Ground:
                 f"{own.sum():,} places keep the list's own Vs30, and {(~own).sum():,} take {other}"
             )
         places = places.with_values(**_site_parameters(extras, needed))
-        for name in sorted(set(needed) - {"lon", "lat"}):
-            if name not in places.values or places.values[name].isna().all():
-                remedy = "--vs30 or --site-model" if name == "vs30" else f"--set {name}=VALUE"
-                raise InputError(
-                    f"the models need {name}: give {remedy}, or a list with that column"
-                )
+        names = sorted(set(needed) - {"lon", "lat"})
+        if missing := [x for x in names if x not in places.values.dropna(axis=1, how="all")]:
+            flags = [
+                "--vs30 or --site-model" if x == "vs30" else f"--set {x}=VALUE" for x in missing
+            ]
+            raise InputError(
+                f"the models need {' and '.join(missing)}: give {', and '.join(flags)}, or a list "
+                "with such a column"
+            )
+        for name in names:
             lacking = places.values[name].isna() & places.values["lon"].notna()
             warn_of_rows(places.path, lacking, f"have no {name}, and so no result")
         return places

@@ -58,7 +58,9 @@ class Engine:
         for line in process.stdout:
             lines.append(line.strip())
             if warned := re.search(r"ModelWarning: (.*)", line):
-                warnings.warn(warned[1].strip(), ModelWarning, stacklevel=2)
+                # Each branch has a numbered copy of its model's file.
+                message = re.sub(r"\bmodel\d+_(?=\S+\.(json|csv))", "", warned[1].strip())
+                warnings.warn(message, ModelWarning, stacklevel=2)
             step = re.search(r"INFO\] (.*\d%)", line)
             if step and time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
                 log.info("Engine: %s", step[1])

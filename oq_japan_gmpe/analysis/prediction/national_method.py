@@ -1,6 +1,8 @@
 """Sets J-SHIS's own method for each group of earthquakes, as the national maps do."""
 
-from oq_japan_gmpe.analysis.prediction.model import Model, with_options
+import functools
+
+from oq_japan_gmpe.analysis.prediction.model import Model, load_model, with_options
 from oq_japan_gmpe.files.jshis.groups import Group
 from oq_japan_gmpe.gsim.jshis_2017 import JSHIS2017
 from oq_japan_gmpe.gsim.vertical import VerticalGMPE
@@ -25,3 +27,14 @@ def for_group(model: Model, group: Group) -> Model:
         method = {NATIONAL_METHOD: {**group.method, **model.gsim.gmpe.kwargs}}
         return with_options(model, {**model.options, "gmpe": method})
     return with_options(model, {**group.method, **model.options})
+
+
+def with_data_range(model: Model) -> Model:
+    """The national method has the data of the relation under it."""
+    is_national = isinstance(model.gsim, JSHIS2017)
+    return _relation_of_national_method() if is_national else model
+
+
+@functools.cache
+def _relation_of_national_method() -> Model:
+    return load_model("SiMidorikawa1999Asc")

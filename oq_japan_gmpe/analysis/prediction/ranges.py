@@ -29,7 +29,8 @@ _ZHAO = _limits(_TABULATED, mag=(5.0, 8.3), rrup=(0, 300))
 ENGINE_RANGES = {
     "Kanno2006Shallow": _KANNO | _limits(_TABULATED, hypo_depth=(0, 30)),
     "Kanno2006Deep": _KANNO | _limits(_TABULATED, hypo_depth=(30, 200)),
-    "ZhaoEtAl2006Asc": _ZHAO,
+    "ZhaoEtAl2006Asc": _ZHAO
+    | _limits("our assumption for crustal earthquakes", hypo_depth=(0, 30)),
     "ZhaoEtAl2006SInter": _ZHAO | _limits(_TABULATED, hypo_depth=(0, 50)),
     "ZhaoEtAl2006SSlab": _ZHAO | _limits(_TABULATED, hypo_depth=(0, 120)),
     "MorikawaFujiwara2013Crustal": _limits(_QUOTED, mag=(5.5, 9.0), rrup=(0, 200)),

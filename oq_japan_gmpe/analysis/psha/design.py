@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.account import Account
+from oq_japan_gmpe.analysis.prediction.national_method import with_data_range
 from oq_japan_gmpe.analysis.prediction.ranges import data_spans, knows_range, marks
 from oq_japan_gmpe.analysis.psha.branches import Plan
 from oq_japan_gmpe.analysis.psha.design_models import companions, vertical_label
-from oq_japan_gmpe.analysis.psha.disaggregation import Disaggregation, Sums, Target, with_data_range
+from oq_japan_gmpe.analysis.psha.disaggregation import Disaggregation, Sums, Target
 from oq_japan_gmpe.analysis.psha.job import Jobs
 from oq_japan_gmpe.analysis.psha.results import Curves
 from oq_japan_gmpe.analysis.psha.sources import Source
@@ -25,6 +26,9 @@ MOSTLY = 0.5
 OTHER_SOURCES, ALL_SOURCES = "Other sources", "All sources"
 #: The sources must add up to the curve's probability within this, which allows for interpolation
 _AGREEMENT = 0.25
+#: Ours: in the band of LPGV, a pseudo-velocity of over this many times its median contradicts it
+MOST_AMPLIFICATION = 5.0
+_BAND_STARTS = 2.0
 
 Row = dict[str, Any]
 
@@ -71,6 +75,13 @@ def design_tables(
     if conditional:
         tables["envelopes"] = _envelopes(tables["conditional_values"])
     _report_extrapolation(tables, account)
+    if conditional and (count := tables["conditional_values"]["too_low"].sum()):
+        message = (
+            f"{count:,} long-period peaks are too low for the design spectrum, so do not design on "
+            "them; conditional_values.csv marks them as too_low"
+        )
+        account.state("limit", message)
+        warnings.warn(message, ModelWarning, stacklevel=3)
     return {name: table for name, table in tables.items() if len(table)}
 
 
@@ -189,7 +200,22 @@ def _conditional_table(rows: list[Row], levels: pd.DataFrame) -> pd.DataFrame:
     if not rows:
         return pd.DataFrame()
     order = levels[["site", "model", "imt", "poe"]].rename(columns={"imt": "given"})
-    return order.merge(pd.DataFrame(rows))
+    table = order.assign(level=levels["level"]).merge(pd.DataFrame(rows))
+    return table.assign(too_low=_contradicts_spectrum(table)).drop(columns="level")
+
+
+def _contradicts_spectrum(table: pd.DataFrame) -> pd.Series:
+    """
+    Whether the long-period peaks are too small to have caused the SA ``level`` that they are given.
+    Their relation knows neither the ground nor the size of a rupture. Empty if we cannot tell.
+    """
+    period = table["given"].map(lambda imt: _period(imt) if family_of(imt) == "SA" else 0.0)
+    pseudo_velocity = table["level"] * GAL_PER_G * period / (2 * np.pi)
+    lpgv = table["median"].where((table["imt"] == "LPGV") & (table["component"] != "vertical"))
+    cases = table.groupby(["site", "model", "given", "poe", "source", "code"]).ngroup()
+    is_low = pseudo_velocity > MOST_AMPLIFICATION * lpgv.groupby(cases).transform("max")
+    is_judged = table["imt"].str.startswith("LPG") & (period >= _BAND_STARTS)
+    return is_low.astype("boolean").where(is_judged)
 
 
 def _in_gal(table: pd.DataFrame) -> pd.DataFrame:
@@ -225,12 +251,14 @@ def _envelopes(conditional: pd.DataFrame) -> pd.DataFrame:
     """The time from the peak at which acceleration first, and last, reaches each share of it."""
     keys = ["site", "model", "given", "poe", "source", "code", "share"]
     rows = conditional[conditional["imt"].map(family_of).isin(["TA1", "TA2"])]
-    sign = np.where(rows["imt"].map(family_of) == "TA1", -1, 1)
+    sign = rows["imt"].map(family_of).map({"TA1": -1, "TA2": 1})
+    # Each share has a regression of its own, but a lower one cannot be passed for a shorter time.
+    times = rows.assign(sign=sign)[::-1].groupby([*keys, "sign"])[["median", "p16", "p84"]].cummax()
     sides = rows[[*keys, "extrapolated"]].assign(
         alpha=rows["imt"].map(lambda imt: parse_quantity(imt).parameter),
-        time=sign * rows["median"],
-        time_p16=sign * rows["p16"],
-        time_p84=sign * rows["p84"],
+        time=sign * times["median"],
+        time_p16=sign * times["p16"],
+        time_p84=sign * times["p84"],
     )
     peaks = sides.drop_duplicates(keys).assign(alpha=1.0, time=0.0, time_p16=0.0, time_p84=0.0)
     both = pd.concat([sides, peaks])

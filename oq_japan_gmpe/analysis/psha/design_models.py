@@ -47,11 +47,11 @@ def added_imts(named: Sequence[str]) -> list[str]:
 
 
 def added_candidates(named: Sequence[Candidate], account: Account) -> list[Candidate]:
-    """Vertical motion for each that has a horizontal spectrum; and such a one, if none has."""
-    spectral, added = list(filter(_has_spectrum, named)), []
-    if not spectral:
+    """A horizontal spectrum if none has one, and vertical motion for each horizontal one."""
+    added = []
+    if not any(_offers(one, {"SA"}) for one in named):
         by_kind = {kind: [load_model(name)] for kind, name in _SPECTRAL_MODELS.items()}
-        spectral = added = [Candidate(_SPECTRAL_LABEL, by_kind)]
+        added = [Candidate(_SPECTRAL_LABEL, by_kind)]
         account.state(
             "assumed",
             "the spectra are from Zhao et al. (2006), with its relation for each type of "
@@ -62,12 +62,13 @@ def added_candidates(named: Sequence[Candidate], account: Account) -> list[Candi
         "vertical motion is the horizontal model times Kawashima's V/H ratio, for PGA, PGV, PGD "
         "and SA from 0.1 to 3 s",
     )
-    return [*added, *map(_vertical, spectral)]
+    return [*added, *(_vertical(one) for one in (*named, *added) if _offers(one, {"PGA", "SA"}))]
 
 
-def _has_spectrum(candidate: Candidate) -> bool:
+def _offers(candidate: Candidate, families: set[str]) -> bool:
     return all(
-        model.motion == "horizontal" and "SA" in (declared_families(model.gsim) or ["SA"])
+        model.motion == "horizontal"
+        and families.intersection(declared_families(model.gsim) or families)
         for model in candidate.models
     )
 

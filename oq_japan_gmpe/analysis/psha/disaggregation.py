@@ -20,7 +20,7 @@ from openquake.hazardlib.stats import truncnorm_sf
 from scipy.special import ndtr
 
 from oq_japan_gmpe.analysis.prediction.model import Model, load_model
-from oq_japan_gmpe.analysis.prediction.national_method import NATIONAL_METHOD
+from oq_japan_gmpe.analysis.prediction.national_method import NATIONAL_METHOD, with_data_range
 from oq_japan_gmpe.analysis.prediction.ranges import outside_data
 from oq_japan_gmpe.analysis.psha.branches import Plan
 from oq_japan_gmpe.analysis.psha.job import Jobs
@@ -225,17 +225,6 @@ def _expected_numbers(source: Source, rows: pd.DataFrame, chances: np.ndarray) -
         np.add.at(summed, sites, amounts)
         amounts *= (-np.log1p(-whole) / np.where(summed > 0, summed, 1))[sites]
     return amounts
-
-
-def with_data_range(model: Model) -> Model:
-    """The national method has the data of the relation under it."""
-    is_national = type(model.gsim).__name__ == NATIONAL_METHOD
-    return _relation_of_national_method() if is_national else model
-
-
-@functools.cache
-def _relation_of_national_method() -> Model:
-    return load_model("SiMidorikawa1999Asc")
 
 
 def _is_beyond(model: Model, rows: pd.DataFrame) -> np.ndarray:

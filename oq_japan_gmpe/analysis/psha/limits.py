@@ -10,7 +10,7 @@ import pandas as pd
 from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.prediction.magnitude import RULES, Scale, lacks_conversion
 from oq_japan_gmpe.analysis.prediction.model import Model
-from oq_japan_gmpe.analysis.prediction.national_method import NATIONAL_METHOD
+from oq_japan_gmpe.analysis.prediction.national_method import NATIONAL_METHOD, with_data_range
 from oq_japan_gmpe.analysis.prediction.ranges import data_spans, knows_range
 from oq_japan_gmpe.analysis.psha.branches import Candidate
 from oq_japan_gmpe.analysis.psha.nearness import Neighbourhood
@@ -53,14 +53,11 @@ def report_limits(
     near: Neighbourhood,
     account: Account,
 ) -> None:
-    """The national method needs no such word: these sources are what it is for."""
+    """Warn, and note it in the account."""
     served: dict[str, tuple[Model, set[str]]] = {}
     for kind, models in (pair for one in candidates for pair in one.by_kind.items()):
         for model in models:
-            if type(model.gsim).__name__ != NATIONAL_METHOD:
-                served.setdefault(model.label, (model, set()))[1].add(kind)
-    if not served:
-        return
+            served.setdefault(model.label, (model, set()))[1].add(kind)
     rows = pd.DataFrame(
         [(*one.group[1:3], *found) for one in sources for found in _extremes(one, near)],
         columns=["kind", "conversion", *_WORDS],
@@ -89,6 +86,14 @@ def _with_own_rows(
 
 
 def _limits(model: Model, inputs: pd.DataFrame) -> Iterator[str]:
+    if type(model.gsim).__name__ == NATIONAL_METHOD:  # these sources are what it is made for
+        most = data_spans(with_data_range(model))["mag"][1]
+        if inputs["mag"].max() > most:
+            yield (
+                f"{model.label} is used beyond its data: magnitude up to "
+                f"{inputs['mag'].max():.3g}. As in the national maps, it holds Mw at {most:g}."
+            )
+        return
     beyond = []
     for name, (low, high) in data_spans(model).items():
         if name in inputs:

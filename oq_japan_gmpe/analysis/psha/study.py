@@ -38,7 +38,7 @@ from oq_japan_gmpe.analysis.psha.branches import (
     plan_jobs,
 )
 from oq_japan_gmpe.analysis.psha.design import design_tables
-from oq_japan_gmpe.analysis.psha.design_models import added_candidates, added_imts
+from oq_japan_gmpe.analysis.psha.design_models import added_candidates, added_imts, vertical_label
 from oq_japan_gmpe.analysis.psha.job import Jobs
 from oq_japan_gmpe.analysis.psha.limits import report_limits
 from oq_japan_gmpe.analysis.psha.national_model import NationalModel, SourceOptions
@@ -71,7 +71,7 @@ def hazard(
     job_folder: AnyPath | None = None,
     *,
     at: Sequence[float] | Sequence[Sequence[float]] | None = None,
-    points: AnyPath | None = None,
+    points: AnyPath | pd.DataFrame | None = None,
     region: Sequence[float] | None = None,
     spacing: float | None = None,
     vs30: float | None = None,
@@ -114,13 +114,15 @@ def hazard(
     truncation = number("the truncation", truncation, 1, 10)
     candidates = choose_candidates(models, logic_tree, intensity_relation)
     names = normalise_imts(imts) if imts else _usual_imts(candidates, design)
-    component = common_component(candidates, component)
+    is_chosen = bool(models or logic_tree)
     optional: list[str] = []
     if design:
         added, more_imts = added_candidates(candidates, account), added_imts(names)
-        unnamed = added if models or logic_tree else [*candidates, *added]
+        unnamed = added if is_chosen else [*candidates, *added]
         optional = [*(one.label for one in unnamed), *more_imts]
         candidates, names = [*candidates, *added], [*names, *more_imts]
+    # The default models share no quantity, so each keeps its own component.
+    component = common_component(candidates if is_chosen else [], component)
     every = [one for candidate in candidates for one in candidate.models]
     needed = {name for one in every for name in one.gsim.REQUIRES_SITES_PARAMETERS}
     extras = check_extras(extras, every)
@@ -128,7 +130,7 @@ def hazard(
         engine = stack.enter_context(Engine())
         places = _in_japan(_places(ground, at, needed, extras))
         sites, numbers = sites_for(places, needed)
-        require_nonzero(every, sites, "give another value")
+        require_nonzero(every, sites, "give a tiny value instead, such as 0.001")
         model = NationalModel(jshis, years, source_options or SourceOptions(), account)
         near = _keep_near(model, sites, max_distance, account)
         candidates = [one.serving({x.group.kind for x in model.sources}) for one in candidates]
@@ -137,9 +139,11 @@ def hazard(
         plans = plan_jobs(candidates, names, component, rehearse, optional)
         steps = axes.levels_for(plans, levels, gal)
         statements.state_method(plans, truncation, account)
-        # What the design step adds has its shares beyond the data instead.
-        named = [one for one in candidates if one.label not in optional]
-        report_limits(named, model.sources, near, account)
+        # The vertical models that the design step adds would only repeat their horizontal ones.
+        repeated = {vertical_label(one.label) for one in candidates}
+        report_limits(
+            [x for x in candidates if x.label not in repeated], model.sources, near, account
+        )
 
         folder = job_folder or stack.enter_context(tempfile.TemporaryDirectory(prefix="oq-japan-"))
         jobs = Jobs(Path(folder), model.sources, sites, model.years, wanted, near.reach, truncation)
@@ -151,6 +155,7 @@ def hazard(
             curves += jobs.run(plan, own, running)
     labels = [one.label for one in candidates]
     curves.sort(key=lambda one: (labels.index(one.model), names.index(one.imt)))
+    _blank_sites_out_of_reach(curves, jobs, pd.Series(numbers, places.table.index), places.path)
     tables = design_tables(jobs, plans, curves, gal, account) if design else {}
     curves = [one.in_gal() if gal else one for one in curves]
     statements.report_unreached(curves, wanted)
@@ -158,7 +163,11 @@ def hazard(
         statements.caption(model, ground, sites, extras),
         (places, sites, numbers, curves, tables),
     )
-    files = {"Source model": jshis, "Places": points, "Ground": site_model}
+    files = {
+        "Source model": jshis,
+        "Places": None if places.is_made else places.path,
+        "Ground": site_model,
+    }
     inputs = statements.describe_inputs({**files, "Logic tree": logic_tree}, model, plans)
     return Hazard(model.years, wanted, model.inventory(), account, scene, inputs, *results)
 
@@ -257,6 +266,24 @@ def _keep_near(
         f"distance from the sites, with magnitudes in steps of {MERGED_MAG_STEP:g}",
     )
     return near
+
+
+def _blank_sites_out_of_reach(
+    curves: Sequence[Curves], jobs: Jobs, site_of_row: pd.Series, path: str
+) -> None:
+    """The engine gives them a hazard of 0, which would pass for a result."""
+    is_zero = ~np.any([one.poes.any(axis=1) for one in curves], axis=0)
+    far = [
+        site
+        for site in np.flatnonzero(is_zero)
+        if not any(
+            map(Neighbourhood(jobs.sites.iloc[[site]], jobs.max_distance).near_part, jobs.sources)
+        )
+    ]
+    for one in curves:
+        one.poes[far] = np.nan
+    cause = f"have no source within {jobs.max_distance:g} km, and so no result"
+    warn_of_rows(path, site_of_row.isin(far), cause)
 
 
 def _require_planes(candidates: Sequence[Candidate], model: NationalModel) -> None:

@@ -109,7 +109,7 @@ def _usual_imts(table: Flatfile, form: str) -> list[Quantity]:
     if form == "shino-katayama":
         present = [one for one in present if one.family == "SV" and one.damping == 0]
     else:
-        families = ("PGA", "PGV", "PGD", "SA", *DURATIONS * (form == "kawashima-by-group"))
+        families = ("PGA", "PGV", "PGD", "SA", *(DURATIONS if form == "kawashima-by-group" else ()))
         present = [one for one in present if one.family in families]
     if not present:
         example = "SV(10.0@0%)_h1" if form == "shino-katayama" else "PGA_h1"

@@ -1,5 +1,6 @@
 """Writes a scenario job, runs the engine on it and reads the medians."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from oq_japan_gmpe.analysis.scenario.direct import MAXIMUM_DISTANCE, Results
 from oq_japan_gmpe.analysis.scenario.earthquake import Earthquake
 from oq_japan_gmpe.analysis.scenario.ruptures import with_magnitude
 from oq_japan_gmpe.engine.rupture_files import MESH_SPACING
+from oq_japan_gmpe.errors import ModelWarning
 from oq_japan_gmpe.files.tables import write_table
 
 _JOB = """\
@@ -79,9 +81,12 @@ def run_jobs(
             imts=", ".join(names),
             maximum_distance=MAXIMUM_DISTANCE,
         )
-        job += _WITHOUT_AVERAGE * (len(sites) > MOST_AVERAGED_SITES)
+        if len(sites) > MOST_AVERAGED_SITES:
+            job += _WITHOUT_AVERAGE
         (folder / f"job{suffix}.ini").write_text(job, encoding="utf-8")
-        calculations.append(Calculation(run_job(folder / f"job{suffix}.ini")))
+        with warnings.catch_warnings():  # the tree is ours, and its branches are never combined
+            warnings.filterwarnings("ignore", "the logic tree mixes", ModelWarning)
+            calculations.append(Calculation(run_job(folder / f"job{suffix}.ini")))
         results.update(_medians(calculations[-1], group, imts, sites))
     return results, calculations[0]
 

@@ -54,6 +54,9 @@ def python_interface() -> Iterator[str]:
         yield f"## `{module.__name__}`\n\n```{{eval-rst}}\n.. automodule:: {module.__name__}\n"
         for name, thing in things.items():
             if inspect.isclass(thing):
+                # A result has private fields, and users never build one.
+                is_result = any(x[0] == "_" for x in getattr(thing, "__dataclass_fields__", ()))
+                name += "()" if is_result else ""
                 yield f".. autoclass:: {name}\n   :members:\n   :undoc-members:"
                 yield "   :exclude-members: COEFFS\n"
             else:

@@ -21,8 +21,9 @@ from oq_japan_gmpe.gsim.shino_katayama_1988 import ShinoKatayama1988
 
 #: Ours: with more sites than this, the page has one line for each place and details of the first
 DETAILED_SITES = 12
-_LISTED_SOURCES = 4
+_LISTED_SHARE = 0.05
 _DURATIONS = {"TA(0.2)": "Above 0.2 of the peak", "TA(0.5)": "Above 0.5 of the peak"}
+_HEADINGS = {**_DURATIONS, "LPGV": "Velocity, LPGV", "LPGD": "Displacement, LPGD"}
 _CITED = (KawashimaEtAl1985VHRatio, KawashimaEtAl1985Duration, ShinoKatayama1988)
 
 Tables = Mapping[str, pd.DataFrame]
@@ -50,7 +51,15 @@ def design_report(hazard: results.Hazard) -> str:
         values="\n".join(values),
         figures="\n".join(figures),
         inputs=_table(["Input", "Value"], _inputs(hazard), texts=2),
-        assumptions=_items(map(_sentence, hazard.account.details("assumed", "taken", "converted"))),
+        assumptions=_items(
+            map(
+                _sentence,
+                [
+                    *(f"we take {x}" for x in hazard.account.details("taken")),
+                    *hazard.account.details("assumed", "converted"),
+                ],
+            )
+        ),
         limits=_items(map(_sentence, hazard.account.details("limit", "missing"))),
         papers=_items(model.CITATION for model in _CITED),
     )
@@ -89,7 +98,7 @@ def _table(
 def _number(value: float, extrapolated: Any = False) -> str:
     if pd.isna(value):
         return "–"
-    mark = " ?" if pd.isna(extrapolated) else " †" if extrapolated else ""
+    mark = " *" if pd.isna(extrapolated) else " †" if extrapolated else ""
     return (style.three_digits(value) if value >= 99.95 else f"{value:#.3g}") + mark
 
 
@@ -193,17 +202,21 @@ def _controlling(rows: pd.DataFrame, values: pd.DataFrame, years: int) -> str:
     for (model, imt, poe), own in rows.groupby(["model", "imt", "poe"], sort=False):
         share = _per_cent(beyond[model, imt, poe])
         lines.append(f"{imt} by {model}, {chance(poe, years)}. Share beyond the data: {share}.")
+        named = own[own["code"] != ""]
+        named = named[: max((named["share"] >= _LISTED_SHARE).sum(), 1)]
         lines += [
             [one.source, _per_cent(one.share), f"{one.mag:.1f}", f"{one.distance:.0f}"]
-            for one in own[own["code"] != ""][:_LISTED_SOURCES].itertuples()
+            for one in named.itertuples()
         ]
+        if (rest := 1 - named["share"].sum()) > 0.005:
+            lines.append([f"Others, each below {_LISTED_SHARE:.0%}", _per_cent(rest), "", ""])
     return _table(["Source", "Share", "Mw", "Distance [km]"], lines, "Controlling earthquakes")
 
 
 def _conditional(rows: pd.DataFrame, title: str, years: int) -> str:
     quantities = rows.drop_duplicates("imt")
     headings = [
-        style.with_unit(_DURATIONS.get(imt, imt), unit)
+        style.with_unit(_HEADINGS.get(imt, imt), unit)
         for imt, unit in zip(quantities["imt"], quantities["unit"], strict=True)
     ]
     lines: list[Sequence[str]] = []

@@ -16,8 +16,8 @@ from oq_japan_gmpe.gsim.common.relation import chosen_sigma, declare_component, 
 from oq_japan_gmpe.gsim.kawashima_1985_vertical import vertical_row
 
 STAND_IN = (
-    "No sigma is printed; the same authors' vertical scatter stands in, by our assumption. "
-    "Recent records suggest more, about 0.4 (log10)."
+    "No sigma is printed in the paper; the same authors' vertical scatter stands in, by our "
+    "assumption. Recent records suggest more, about 0.4 (log10)."
 )
 
 

@@ -18,7 +18,8 @@ from oq_japan_gmpe.gsim.kawashima_1985_vertical import KawashimaEtAl1985Vertical
 #: Scatter of log10(V/H) about this relation in three recent earthquakes; the manual has the method
 STAND_IN_SIGMA = 0.19
 STAND_IN = (
-    f"No sigma is printed; {STAND_IN_SIGMA} (log10), our estimate from recent records, stands in. "
+    f"No sigma is printed in the paper; {STAND_IN_SIGMA} (log10), our estimate from recent "
+    "records, stands in. "
     "Other records agree for PGA and PGV, but suggest about 0.25 for PGD and spectra."
 )
 

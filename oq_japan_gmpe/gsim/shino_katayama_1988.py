@@ -28,7 +28,7 @@ MIN_DISTANCE = 46.0
 
 STAND_IN_SIGMA = float(printed_row(SV(4.0))["sigma"])
 STAND_IN = (
-    "No sigma is printed; Molas and Yamazaki's scatter of SV at 4 s "
+    "No sigma is printed in the paper; Molas and Yamazaki's scatter of SV at 4 s "
     f"({STAND_IN_SIGMA:.3f} in log10) stands in, by our assumption. Recent records suggest "
     "about 0.4 for horizontal peaks, and 0.2 to 0.26 for vertical ones."
 )

@@ -78,7 +78,8 @@ class Ground:
             )
         for name in names:
             lacking = places.values[name].isna() & places.values["lon"].notna()
-            warn_of_rows(places.path, lacking, f"have no {name}, and so no result")
+            hint = "; --vs30 gives them one" if name == "vs30" and not self.site_model else ""
+            warn_of_rows(places.path, lacking, f"have no {name}, and so no result{hint}")
         return places
 
     def sites(

@@ -51,14 +51,14 @@ def compare(
     intensity_relation: str | None = None,
 ) -> pd.DataFrame:
     """
-    The curves of a trellis comparison. ``sweep`` says what varies along each:
+    The curves of a trellis comparison. The column ``sweep`` says what varies along each:
     ``"distance"``, ``"magnitude"``, or ``"spectrum"`` (period or α, in ``parameter``).
 
     Horizontal medians are put on ``component`` by Ansary's ratios; the ``component``
     column shows what each row holds. ``attrs["missing"]`` names the models that lack an IMT.
-    The models of :func:`read_logic_tree` also give their weighted median. ``ratio`` is to that,
-    or else to the first model; intensity has a ``difference`` instead. The last three keywords
-    are as in :func:`predict`.
+    The models of :func:`read_logic_tree` also give their weighted median. The column
+    ``ratio`` divides each median by that one, or else by the first model's; intensity has a
+    ``difference`` instead. The last three keywords are as in :func:`predict`.
     """
     scale = Scale(mag_scale, mag_conversion)
     loaded = list(map(scale.applied_to, load_models(models, intensity_relation=intensity_relation)))

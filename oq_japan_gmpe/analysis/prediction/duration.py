@@ -37,7 +37,7 @@ def acceleration_envelope(
     mag: float, repi: float, vs30: float = DEFAULT_VS30, **options: Any
 ) -> pd.DataFrame:
     """
-    The median envelope of one horizontal component (the paper's Figs. 8–10).
+    The median envelope of one horizontal component (Kawashima et al. 1985, Figs. 8–10).
 
     Columns: ``time`` in s from the peak, ``alpha``, ``acceleration`` in g, and ``poor``
     where the authors doubt the durations. ``options`` are those of the duration model,
@@ -65,7 +65,8 @@ def bracketed_duration(
 
     This is the median TA at α = threshold / median PGA. It is zero from α = 1 and, by our
     assumption, linear in α from the table's end at 0.9. Below α = 0.1 the paper says
-    nothing, and the error gives the lower bound. ``options`` are as for the envelope.
+    nothing, so this raises an error, whose message gives a lower bound of the duration.
+    ``options`` are as for the envelope.
     """
     peak = _component_pga(mag, repi, vs30, **options)
     alpha = number("the threshold", threshold, above=True) / peak

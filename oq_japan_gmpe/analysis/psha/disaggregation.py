@@ -80,7 +80,7 @@ class Disaggregation:
             some = sites.iloc[start : start + _SITES_AT_A_TIME]
             collection = _site_collection(some, maker.REQUIRES_SITES_PARAMETERS)
             found: dict[tuple[int, int], dict[Source, Sums]] = {}
-            what = f"Disaggregating sites {start + 1} to {start + len(some)} of {len(sites):,}"
+            what = f"Disaggregating {len(some)} of the {len(sites) - start:,} sites that are left"
             for source in track(sources, f"{what}, source", len(sources)):
                 rows = _ruptures(source, maker, collection, self.jobs.years)
                 for key, sums in self._sums(source, rows, start) if len(rows) else ():

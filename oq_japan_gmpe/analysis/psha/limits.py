@@ -91,7 +91,7 @@ def _limits(model: Model, inputs: pd.DataFrame) -> Iterator[str]:
         if inputs["mag"].max() > most:
             yield (
                 f"{model.label} is used beyond its data: magnitude up to "
-                f"{inputs['mag'].max():.3g}. As in the national maps, it holds Mw at {most:g}."
+                f"{inputs['mag'].max():.3g}. As in the national maps, it caps Mw at {most:g}."
             )
         return
     beyond = []

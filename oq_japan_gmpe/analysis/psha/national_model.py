@@ -285,7 +285,10 @@ class NationalModel:
 
     def _max_mag(self, group: Group, code: str) -> float:
         if code in self._large_from:
-            said = "a plate zone's background ends 0.1 below the magnitudes of its SHP_TYPE4 file"
+            said = (
+                "the maximum magnitude of a plate zone's background is 0.1 below the smallest "
+                "of its large earthquakes, which its SHP_TYPE4 file lists"
+            )
             self._account.state("assumed", said)
             return round(self._large_from[code] - zones.MAG_STEP, 2)
         if group.kind == "crustal":

@@ -156,11 +156,12 @@ def site_names(hazard: Hazard) -> pd.Series:
 
 
 def places_and_sites(hazard: Hazard) -> pd.DataFrame:
-    """Each row's ``name``, ``vs30`` and ``site``, which is -1 if it has none."""
-    places = hazard._places
-    return pd.DataFrame(
-        {"name": places.names, "vs30": places.values["vs30"], "site": hazard._site_numbers}
-    )
+    """Each row's ``name``, ``vs30`` and ``site``. A row with none has -1, and its name says why."""
+    places, numbers = hazard._places, hazard._site_numbers
+    gaps = [places.values[name].isna() for name in ("lon", "vs30")]
+    causes = np.select(gaps, ["position in Japan", "Vs30"], "value of a site parameter")
+    names = places.names.mask(numbers < 0, places.names + " (no result: it has no " + causes + ")")
+    return pd.DataFrame({"name": names, "vs30": places.values["vs30"], "site": numbers})
 
 
 def describe_site(hazard: Hazard, site: int) -> str:

@@ -48,8 +48,10 @@ def state_method(plans: Sequence[Plan], truncation: float, account: Account) -> 
                 detail = f"the intensity of {model.label} is from {origin}, without its scatter"
                 account.state("assumed", detail)
             if model.takes_jma or lacks_conversion(model.gsim):
-                who = model.label if model.takes_jma else "the part of VerticalGMPE that takes it"
-                detail = f"Mw to JMA magnitude for {who}, by the rule of each source's group"
+                who = model.label if model.takes_jma else "one part of VerticalGMPE"
+                detail = (
+                    f"{who} gets JMA magnitude, converted from Mw by J-SHIS's rule for each source"
+                )
                 account.state("converted", detail)
             if not {*model.gsim.REQUIRES_SITES_PARAMETERS} - {"lon", "lat"}:
                 account.state("taken", f"no site term for {model.label}: Vs30 has no effect on it")
@@ -100,7 +102,7 @@ def caption(
     if sites["vs30"].notna().any():
         description += f", {ground.describe(sites, extras)}"
     credit = f"Source model{' and ground' if ground.is_national else ''}: {national.CREDIT}."
-    notes = ("The sources are made up: these are no real figures.",)
+    notes = ("The sources are made up: these numbers are not real.",)
     if not model.is_made_up:
         notes = (f"{credit} Our calculation, not an official result.",)
     region = checked_region(ground.region) if ground.region else None

@@ -33,11 +33,15 @@ def held_back() -> Iterator[list[warnings.WarningMessage]]:
 
 
 def add_warnings(account: Account, caught: list[warnings.WarningMessage]) -> None:
-    """Put in the account those that it lacks. What a model says of itself is only ``noted``."""
+    """
+    Put in the account those that it lacks. What a model says of itself is only ``noted``, unless
+    it is about its sigma, on which the scores depend.
+    """
     said = set(account.lines())
     for one in caught:
         if (message := str(one.message)) not in said:
-            account.state("noted" if issubclass(one.category, ModelWarning) else "warned", message)
+            is_minor = issubclass(one.category, ModelWarning) and "sigma_log10" not in message
+            account.state("noted" if is_minor else "warned", message)
 
 
 def weightiest(account: Account) -> tuple[list[str], list[str]]:

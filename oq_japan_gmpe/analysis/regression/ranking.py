@@ -147,7 +147,7 @@ def _predicts(view: Selection, imt: str) -> bool:
             f"{view.table.path}: no row has all of {', '.join(required_inputs(view.model))}, "
             f"which {view.model.label} needs; --set NAME=VALUE fills the gaps"
         )
-    typical = view.outside[view.has_inputs].idxmin()  # inside the data, so as not to warn
+    typical = view.marked[view.has_inputs].idxmin()  # inside the data, so as not to warn
     try:
         evaluate(view.model, imt, view.inputs.loc[[typical]])
     except MissingIMT as error:
@@ -206,6 +206,7 @@ def _residuals_by_model(
             table.account.state("kept", f"beyond the data of {label}, as asked", count)
         else:
             detail = f"beyond the data of {label}; --include-out-of-range keeps them"
+            detail += _losses(table, views, label, complete)
             table.account.state("dropped", f"for every model, as {detail}", count)
     detail = f"for {imt}, as they lack a value{lacking}"
     table.account.state("dropped", detail, counts["incomplete"])
@@ -215,6 +216,20 @@ def _residuals_by_model(
         frame["outside_data"] = marks(view.marked[frame.index], knows_range(view.model))
         results[view.model.label] = frame
     return results, counts
+
+
+def _losses(table: Flatfile, views: list[Selection], label: str, rows: pd.Index) -> str:
+    """The whole earthquakes that one model's range costs, and whether other ranges overlap it."""
+    by_model = pd.DataFrame({view.model.label: view.outside[rows] for view in views})
+    own = by_model.pop(label)
+    is_lost = own.groupby(table.column("event")[rows], observed=True).all()
+    lost, said = list(map(str, is_lost.index[is_lost])), ""
+    if lost:
+        named = ", ".join(lost) if len(lost) <= 3 else f"{len(lost):,} earthquakes"
+        said += f". They include all of {named}"
+    if shared := (own & by_model.any(axis=1)).sum():
+        said += f". {shared:,} of them are beyond another model's data too"
+    return said
 
 
 def _lacking(views: list[Selection], rows: pd.Index) -> str:
@@ -227,7 +242,7 @@ def _lacking(views: list[Selection], rows: pd.Index) -> str:
         for name, count in gaps.sum().items()
         if count
     ]
-    causes += [f"{n} the motion" for n in [(~gaps.any(axis=1)).sum()] if n]
+    causes += [f"{n} the recorded motion" for n in [(~gaps.any(axis=1)).sum()] if n]
     return f" ({'; '.join(causes)})" if causes else ""
 
 

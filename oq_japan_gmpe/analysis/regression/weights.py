@@ -50,7 +50,7 @@ def weigh(models: Sequence[Model], likelihoods: Likelihoods, account: Account) -
     weights = pd.DataFrame(rows, columns=COLUMNS)
     contested = weights[(weights["imt"] == ALL) & (weights["weight"] < 1)]
     if (fewest := contested["events"].min()) < FEW:
-        detail = f"weights from only {fewest} earthquake(s) hold for others, which is doubtful"
+        detail = f"weights from only {fewest} earthquake(s) apply to others too, which is doubtful"
         account.state("assumed", detail)
     return weights
 

@@ -44,7 +44,15 @@ def test_a_borehole_sensor_is_dropped_in_any_layout(write, text):
 
 
 @pytest.mark.parametrize(
-    "last", ["Total,,13,0.17", "E1 平均,,6.5,0.085", "E1,合計,,0.17", "Gesamt,,6.5,0.17"]
+    "last",
+    [
+        "E1,Mean:,6.5,0.085",
+        "E1,Average (n=2),6.5,0.085",
+        "Total,,13,0.17",
+        "E1 平均,,6.5,0.085",
+        "E1,合計,,0.17",
+        "Gesamt,,6.5,0.17",
+    ],
 )
 def test_a_total_is_no_record_and_names_stay_as_typed(write, last):
     table = read_flatfile(write(RECORDS + last))

@@ -1,8 +1,10 @@
 """ShakeMap's rupture.json and stationlist.json."""
 
 import json
+import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from openquake.hazardlib.geo import Mesh
 
@@ -154,3 +156,17 @@ def test_one_file_in_place_of_the_other_is_refused(tmp_path, station_list):
         read_rupture(station_list)
     with pytest.raises(InputError, match="cannot be read as ShakeMap's station list"):
         read_flatfile(rupture(tmp_path, PLANE))
+
+
+@pytest.mark.parametrize(
+    "own, doubt",
+    [({"repi": 150.0}, "distances differ"), ({"mag": 4.0}, "magnitude is 4"), ({}, None)],
+)
+def test_records_of_another_earthquake_than_the_rupture(tmp_path, own, doubt):
+    rows = pd.DataFrame({"station": ["A", "B"], "lon": [0.1, 0.2], "lat": 0.1, "PGA_larger": 0.1})
+    reading = analysis.Reading(rupture=rupture(tmp_path, PLANE))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        analysis.open_flatfile(rows.assign(**own), reading=reading)
+    said = [str(one.message) for one in caught if "another earthquake" in str(one.message)]
+    assert [doubt in one for one in said] == ([True] if doubt else [])

@@ -1,5 +1,6 @@
 """What a flatfile lacks, from a table of stations, a rupture or a point source."""
 
+import warnings
 from collections.abc import Collection
 from typing import Any
 
@@ -15,6 +16,8 @@ from oq_japan_gmpe.files.tables.numbers import clean
 
 #: Ours: from this magnitude, a rupture is too long to be taken for a point unremarked
 LARGE_MAGNITUDE = 7.0
+#: Ours: how far two reports of one earthquake may differ, in km and in magnitude
+SAME_EPICENTRE, SAME_MAGNITUDE = 20.0, 1.0
 
 
 def add_stations(table: Flatfile, stations: pd.DataFrame, origin: str) -> None:
@@ -34,6 +37,7 @@ def add_rupture(table: Flatfile, rupture: Any, origin: str, wanted: Collection[s
     if (count := table.column("event").nunique()) > 1:
         raise InputError(f"{table.path}: has {count} earthquakes, but --rupture describes one")
     table.drop(table.frame[["lon", "lat"]].isna().any(axis=1), "the station has no position")
+    warn_of_another_earthquake(table, rupture)
     if "event" not in table.frame:
         table.frame["event"] = origin
     values: dict[str, Any] = source_columns(rupture, sorted(wanted))
@@ -46,6 +50,25 @@ def add_rupture(table: Flatfile, rupture: Any, origin: str, wanted: Collection[s
     replaced = f", in place of the file's {', '.join(own)}" if own else ""
     detail = f"the earthquake, of Mw {rupture.mag:g}, and its distances from {origin}{replaced}"
     table.account.add("filled", detail, len(table.frame))
+
+
+def warn_of_another_earthquake(table: Flatfile, rupture: Any) -> None:
+    """Where the records' own epicentre or magnitude is not that of the rupture."""
+    place = rupture.hypocenter
+    repi = geodetic_distance(*table.frame[["lon", "lat"]].to_numpy().T, place.x, place.y)
+    moved = (_as_points(table)["repi"] - repi).abs().dropna()
+    mags = table.column("mag").fillna(table.column("mag_jma")).dropna()
+    doubts = []
+    if len(moved) and moved.median() > SAME_EPICENTRE:
+        doubts.append(f"their epicentral distances differ from its by {moved.median():.0f} km")
+    if len(mags) and abs(mags.median() - rupture.mag) > SAME_MAGNITUDE:
+        doubts.append(f"their magnitude is {mags.median():g}, and its is {rupture.mag:g}")
+    if doubts:
+        warnings.warn(
+            f"{table.path}: the records may be of another earthquake than the rupture: "
+            f"{'; '.join(doubts)}",
+            stacklevel=2,
+        )
 
 
 def _overrule(table: Flatfile, name: str, values: pd.Series, origin: str) -> None:

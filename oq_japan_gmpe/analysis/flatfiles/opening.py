@@ -143,6 +143,8 @@ def _open(
         table.distance = distance = distance or next(present, "rrup")
         _select_rows(table, select, extras)
         _fill_inputs(table, inputs, extras)
+        if not reading.rupture:
+            filling.count_large_points(table, inputs)
         if gauge and select.min_predicted and len(table.frame):
             _, imt, level = select.min_predicted
             selectors.select_level(table, gauge, normalise_imts(imt)[0], level)
@@ -184,7 +186,6 @@ def _select_rows(table: Flatfile, select: Selectors, extras: Mapping[str, Any]) 
 def _fill_inputs(table: Flatfile, inputs: Collection[str], extras: Mapping[str, Any]) -> None:
     """Third stage: the models' other inputs, in the rows that are left."""
     filling.add_point_source_distances(table, inputs)
-    filling.count_large_points(table, inputs)
     for name, value in extras.items():
         if name != "hypo_depth":
             filling.add_set_value(table, name, value)

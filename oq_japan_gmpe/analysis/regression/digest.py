@@ -52,7 +52,7 @@ def weightiest(account: Account) -> tuple[list[str], list[str]]:
     table = account.table().assign(line=account.lines())
     action, detail = table["action"], table["detail"]
     doubts = table[action.isin(["warned", "assumed"]) & table["rows"].isna()]
-    is_loss = (action == "dropped") & detail.str.startswith("for ")
+    is_loss = (action == "dropped") & detail.str.contains("^for |a flag spoils")
     moves = (
         action.isin(["dropped", "assumed", "converted", "replaced"])
         | ((action == "filled") & detail.str.contains("as set|point source"))

@@ -25,6 +25,8 @@ COLUMNS = ["motion", "imt", "model", "events", "llh", "weight", "weight_05", "we
 #: By IMT and model, each earthquake's ``sum`` of negative log-likelihoods, and their ``count``
 Likelihoods = dict[str, dict[str, pd.DataFrame]]
 
+_UNLIKE = "unlike other branches"
+
 
 def weigh(models: Sequence[Model], likelihoods: Likelihoods, account: Account) -> pd.DataFrame:
     """Weights at each IMT, and at those that all models predict, among models of one motion."""
@@ -115,7 +117,8 @@ def write_trees(
             )
         account.state("written", f"{paths[-1].name} for {region}; --trt names another region")
         for note in notes:
-            account.state("written", f"in {paths[-1].name}, {note}")
+            action = "warned" if note.endswith(_UNLIKE) else "written"
+            account.state(action, f"in {paths[-1].name}, {note}")
         method = f"Weights in proportion to 2^-LLH, on {rows['events'].max()} earthquakes."
         comments = [method, *(f"Warning: {one}." for one in cautions)]
         comments += [f"Note: {one}." for one in notes]
@@ -174,6 +177,6 @@ def _on_one_component(models: list[Model]) -> tuple[list[Model], list[str]]:
                 notes.append(f"{model.label} is put on the geometric mean")
                 model = replace(build_model(name, options), weights=model.weights)
             else:
-                notes.append(f"{model.label} stays {model.component}, unlike other branches")
+                notes.append(f"{model.label} stays {model.component}, {_UNLIKE}")
         branches.append(model)
     return branches, notes

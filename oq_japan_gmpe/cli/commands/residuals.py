@@ -54,4 +54,11 @@ def run(args: Namespace) -> None:
             warnings.warn(doubt, stacklevel=1)
         heading = ["What changed this result most:"] if lines else []
         ending = f"account.csv has all {len(result.account.lines())} lines of the account."
-        print(*heading, *(f"  {line}" for line in lines), ending, sep="\n", file=sys.stderr)
+        trees = [f"Wrote {x}." for x in result.account.details("written") if "--trt" in x]
+        print(
+            *heading,
+            *(f"  {line}" for line in lines),
+            " ".join([ending, *trees]),
+            sep="\n",
+            file=sys.stderr,
+        )

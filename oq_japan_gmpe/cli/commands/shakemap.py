@@ -82,6 +82,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     _check(args)
+    from oq_japan_gmpe.analysis.flatfiles.filling import warn_of_another_earthquake
     from oq_japan_gmpe.analysis.gal import records_in_gal, site_values_in_gal
     from oq_japan_gmpe.analysis.jobs.ground import Ground
     from oq_japan_gmpe.analysis.prediction.model import load_models
@@ -100,6 +101,8 @@ def run(args: Namespace) -> None:
     with results_folder(args.out, inputs, args.command) as folder:
         models = load_models(flags.models(args), **given(args, "intensity_relation"))
         earthquake, flatfile = _earthquake(args), _flatfile(args)
+        if flatfile:
+            warn_of_another_earthquake(flatfile, earthquake.rupture)
         ground = Ground(
             **given(args, "site_model", "vs30", "radius", "spacing", "region", "points")
         )

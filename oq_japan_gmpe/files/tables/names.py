@@ -20,7 +20,9 @@ def as_typed(cell: str) -> str:
 def is_total(names: pd.Series, or_short: bool = False) -> pd.Series:
     """Whether each name is a spreadsheet's label for a total, an average or the like."""
     words = rf"(?:.*\s)?(?:{_TOTAL}|{_SHORT_TOTAL})" if or_short else _TOTAL
-    label = re.compile(rf"(?:{words})\s*[:：]?", re.IGNORECASE)
+    # With a colon or a count after it, a short word is no station's code.
+    ending = r"\s*(?:[:：]|[(（]\s*n\s*=.*[)）])"
+    label = re.compile(rf"(?:{words})(?:{ending})?|(?:{_SHORT_TOTAL}){ending}", re.IGNORECASE)
     codes, distinct = pd.factorize(names)
     verdicts = [bool(label.fullmatch(str(name))) for name in distinct]
     return pd.Series(np.array([*verdicts, False])[codes], names.index)  # a missing name is -1

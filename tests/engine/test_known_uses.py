@@ -326,8 +326,10 @@ EACH_KIND = pytest.mark.parametrize(
 @pytest.mark.parametrize("title", CASES)
 def test_the_engine_makes_nothing_of_the_imts_name(tmp_path, monkeypatch, title, kind):
     # Stock engines cannot run an average, so the twin shares the repair of its text.
-    is_our_name = members.is_our_name
-    monkeypatch.setattr(members, "is_our_name", lambda name: name == "Twin" or is_our_name(name))
+    monkeypatch.setattr(
+        "oq_japan_gmpe.engine.options.is_ours",
+        lambda model: model.__name__ == "Twin" or members.is_ours(model),
+    )
     define_twin(kind)
     name, option, imts = KINDS[kind]
     ours = numbers(CASES[title](Job(tmp_path / "ours", name, option, imts)))
@@ -410,12 +412,12 @@ def test_correlation_between_periods(tmp_path):
         (
             "SV",
             lambda job: job.modified("nrcan15_site_term.kind = 'base'").run("scenario"),
-            "SV.0.3. cannot be used with ModifiableGMPE's nrcan15",
+            "SV.0.3., SV.2.0. cannot be used with ModifiableGMPE's nrcan15",
         ),
         (
             "SV",
             lambda job: job.modified("m9_basin_term = {}").run("scenario"),
-            "SV.0.3. .* m9_basin_term",
+            "SV.0.3., SV.2.0. .* m9_basin_term",
         ),
         (
             "SV",

@@ -13,7 +13,8 @@ from tests import relations
 from tests.cli.test_commands import pictures
 from tests.helpers import GAL, ROOT, evaluate
 
-pytestmark = pytest.mark.every_engine
+#: The other demos run on the main engine alone, which keeps CI within its time
+every_engine = pytest.mark.every_engine
 
 
 @pytest.fixture
@@ -32,6 +33,7 @@ def spectra(calculation):
     return calculation.maps.query("poe == 0.1").pivot(index="imt", columns="model", values="level")
 
 
+@every_engine
 def test_tokyo_psha(demo):
     drawn, calculation = demo("tokyo_psha")
     assert drawn == {"hazard_curves", "uniform_hazard_SA"}
@@ -41,6 +43,7 @@ def test_tokyo_psha(demo):
     assert levels["mean"].idxmax() in ("SA(0.2)", "SA(0.3)")
 
 
+@every_engine
 def test_kobe_shakemap(demo):
     drawn, calculation = demo("kobe_shakemap")
     assert {"map_PGA", "map_SA_1.0"} <= drawn
@@ -60,6 +63,7 @@ def test_model_comparison(demo):
     assert (levels.max(axis=1) / levels.min(axis=1)).between(1.05, 4).all()
 
 
+@every_engine
 def test_the_comparison_puts_kanno_on_the_geometric_mean():
     tree = GsimLogicTree(str(ROOT / "demos/model_comparison/gmpe_logic_tree.xml"))
     [kanno] = [branch.gsim for branch in tree.branches if hasattr(branch.gsim, "gmpe")]
@@ -70,6 +74,7 @@ def test_the_comparison_puts_kanno_on_the_geometric_mean():
     assert factors == pytest.approx(expected, abs=1e-4)
 
 
+@every_engine
 def test_tokachi_oki(demo):
     drawn, calculation = demo("tokachi_oki")
     assert drawn == {"map_LPGV", "map_TA_0.5"}

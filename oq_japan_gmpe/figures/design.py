@@ -23,10 +23,8 @@ def site_figures(
         spectra = tables["design_spectra"].dropna(subset="horizontal").query("period > 0")
         if len(spectra):
             yield "design_spectra", _spectra_figure(spectra, place, years)
-    if len(conditional := tables.get("conditional_values", ())):
-        shown = leading(pd.DataFrame(conditional), tables)[["model", "given"]].drop_duplicates()
-        rows = tables["controlling_earthquakes"].merge(shown.rename(columns={"given": "imt"}))
-        yield "controlling_earthquakes", _shares_figure(rows, place, years)
+    if len(tables.get("conditional_values", ())):
+        yield "controlling_earthquakes", _shares_figure(shown_earthquakes(tables), place, years)
         yield "envelopes", _envelopes_figure(leading(tables["envelopes"], tables), place, years)
 
 
@@ -34,6 +32,12 @@ def leading(rows: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> pd.DataFr
     """The rows of the models that have a spectrum, if any of them are."""
     spectral = tables["design_spectra"]["model"] if "design_spectra" in tables else []
     return rows[rows["model"].isin(spectral)] if rows["model"].isin(spectral).any() else rows
+
+
+def shown_earthquakes(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The controlling earthquakes of the levels that the leading conditional values are given."""
+    levels = leading(tables["conditional_values"], tables)[["model", "given"]].drop_duplicates()
+    return tables["controlling_earthquakes"].merge(levels.rename(columns={"given": "imt"}))
 
 
 def chance(poe: Any, years: int) -> str:

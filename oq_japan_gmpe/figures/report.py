@@ -14,7 +14,7 @@ from oq_japan_gmpe.analysis.psha import results
 from oq_japan_gmpe.analysis.psha.design import ALL_SOURCES
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.figures import style
-from oq_japan_gmpe.figures.design import chance, leading, site_figures
+from oq_japan_gmpe.figures.design import chance, leading, shown_earthquakes, site_figures
 from oq_japan_gmpe.gsim.kawashima_1985_duration import KawashimaEtAl1985Duration
 from oq_japan_gmpe.gsim.kawashima_1985_vh_ratio import KawashimaEtAl1985VHRatio
 from oq_japan_gmpe.gsim.shino_katayama_1988 import ShinoKatayama1988
@@ -146,8 +146,7 @@ def _site_values(tables: Tables, years: int) -> Iterator[str]:
     if not len(tables.get("conditional_values", ())):
         return
     conditional = leading(tables["conditional_values"], tables)
-    shown = conditional[["model", "given"]].drop_duplicates().rename(columns={"given": "imt"})
-    yield _controlling(tables["controlling_earthquakes"].merge(shown), values, years)
+    yield _controlling(shown_earthquakes(tables), values, years)
     yield _conditional(conditional[conditional["imt"].isin(_DURATIONS)], "Duration", years)
     is_shown = conditional["imt"].isin(["LPGV", "LPGD"]) & (conditional["component"] != "vertical")
     yield _conditional(conditional[is_shown], "Horizontal peaks in the 2–20 s band", years)

@@ -11,7 +11,7 @@ from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.analysis.prediction.national_method import with_data_range
 from oq_japan_gmpe.analysis.prediction.ranges import data_spans, knows_range, marks
 from oq_japan_gmpe.analysis.psha.branches import Plan
-from oq_japan_gmpe.analysis.psha.design_models import companions, vertical_label
+from oq_japan_gmpe.analysis.psha.design_models import LONG_PERIOD, companions, vertical_label
 from oq_japan_gmpe.analysis.psha.disaggregation import Disaggregation, Sums, Target
 from oq_japan_gmpe.analysis.psha.job import Jobs
 from oq_japan_gmpe.analysis.psha.results import Curves
@@ -74,12 +74,7 @@ def design_tables(
     tables["design_spectra"] = _spectra(tables["design_values"])
     if conditional:
         tables["envelopes"] = _envelopes(tables["conditional_values"])
-    _report_extrapolation(tables, account)
-    if conditional and (count := tables["conditional_values"]["too_low"].sum()):
-        message = (
-            f"{count:,} long-period peaks are too low for the design spectrum, so do not design on "
-            "them; conditional_values.csv marks them as too_low"
-        )
+    for message in _limits(tables):
         account.state("limit", message)
         warnings.warn(message, ModelWarning, stacklevel=3)
     return {name: table for name, table in tables.items() if len(table)}
@@ -109,7 +104,7 @@ def _conditions(curves: Sequence[Curves]) -> dict[tuple[str, str], set[str]]:
             *spectrum[::-1],
         ]
         found.setdefault((model, short), set()).update(DURATIONS)
-        found.setdefault((model, [*long, short][0]), set()).update({"LPGA", "LPGV", "LPGD"})
+        found.setdefault((model, [*long, short][0]), set()).update(LONG_PERIOD)
     return found
 
 
@@ -267,13 +262,16 @@ def _envelopes(conditional: pd.DataFrame) -> pd.DataFrame:
     return both.iloc[order][[*keys, "alpha", "time", "time_p16", "time_p84", "extrapolated"]]
 
 
-def _report_extrapolation(tables: Mapping[str, pd.DataFrame], account: Account) -> None:
+def _limits(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     kinds = {"design_values": "design values", "conditional_values": "conditional values"}
     for name, words in kinds.items():
         if len(table := tables[name]) and (count := table["extrapolated"].sum()):
-            message = (
+            yield (
                 f"{count:,} of {len(table):,} {words} rest mostly on earthquakes beyond their "
                 f"model's data; {name}.csv marks them as extrapolated"
             )
-            account.state("limit", message)
-            warnings.warn(message, ModelWarning, stacklevel=4)
+    if len(table := tables["conditional_values"]) and (count := table["too_low"].sum()):
+        yield (
+            f"{count:,} long-period peaks are too low for the design spectrum, so do not design on "
+            "them; conditional_values.csv marks them as too_low"
+        )

@@ -19,11 +19,11 @@ _SPECTRAL_MODELS = {
 _SPECTRAL_LABEL = "Zhao 2006"
 
 DESIGN_ALPHAS = [alpha for alpha in ALPHAS if RELIABLE_ALPHAS[0] <= alpha <= RELIABLE_ALPHAS[1]]
-_LONG_PERIOD = ("LPGA", "LPGV", "LPGD")
+LONG_PERIOD = ("LPGA", "LPGV", "LPGD")
 _COMPANIONS = {
     "KawashimaEtAl1985Duration": [f"{x}({alpha})" for x in DURATIONS for alpha in DESIGN_ALPHAS],
-    "ShinoKatayama1988": _LONG_PERIOD,
-    "ShinoKatayama1988Vertical": _LONG_PERIOD,
+    "ShinoKatayama1988": LONG_PERIOD,
+    "ShinoKatayama1988Vertical": LONG_PERIOD,
 }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.account import Account
+from oq_japan_gmpe.analysis.gal import table_in_gal
 from oq_japan_gmpe.analysis.prediction.national_method import with_data_range
 from oq_japan_gmpe.analysis.prediction.ranges import data_spans, knows_range, marks
 from oq_japan_gmpe.analysis.psha.branches import Plan
@@ -70,7 +71,10 @@ def design_tables(
         "conditional_values": _conditional_table(conditional, levels),
     }
     if gal:
-        tables = {name: _in_gal(table) for name, table in tables.items()}
+        tables["design_values"] = table_in_gal(levels, "level")
+        tables["conditional_values"] = table_in_gal(
+            tables["conditional_values"], "median", "p16", "p84"
+        )
     tables["design_spectra"] = _spectra(tables["design_values"])
     if conditional:
         tables["envelopes"] = _envelopes(tables["conditional_values"])
@@ -211,14 +215,6 @@ def _contradicts_spectrum(table: pd.DataFrame) -> pd.Series:
     is_low = pseudo_velocity > MOST_AMPLIFICATION * lpgv.groupby(cases).transform("max")
     is_judged = table["imt"].str.startswith("LPG") & (period >= _BAND_STARTS)
     return is_low.astype("boolean").where(is_judged)
-
-
-def _in_gal(table: pd.DataFrame) -> pd.DataFrame:
-    if "unit" in table:
-        is_in_g, columns = table["unit"] == "g", ["level", "median", "p16", "p84"]
-        table.loc[is_in_g, table.columns.intersection(columns)] *= GAL_PER_G
-        table.loc[is_in_g, "unit"] = "gal"
-    return table
 
 
 def _spectra(values: pd.DataFrame) -> pd.DataFrame:

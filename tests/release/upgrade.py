@@ -13,7 +13,7 @@ import pandas as pd
 
 from tests import jobs
 
-STORED = Path(__file__).parent / "stored_389606a"
+STORED = Path(__file__).parent / "stored_6953c2c"
 TERMS = "format_version,station,lon,lat,imt,term_log10\n"
 TERMS += "1,A,139,35.5,SV(1.0),0.3\n1,A,139,35.5,SA(0.3),0.1\n1,A,139,35.5,SA(1.0),0.2\n"
 SPECTRA = [

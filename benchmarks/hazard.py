@@ -10,16 +10,15 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import measure
-from oq_japan_gmpe.account import Account
-from oq_japan_gmpe.analysis.prediction.logic_tree import write_logic_tree
-from oq_japan_gmpe.analysis.prediction.model import load_models
-from oq_japan_gmpe.analysis.psha.logic_trees import named_trees
-from oq_japan_gmpe.analysis.psha.national_model import NationalModel, SourceOptions
-from oq_japan_gmpe.analysis.psha.regions import groups_of, in_job, regions_of
-from oq_japan_gmpe.analysis.psha.source_files import write_sources
-from oq_japan_gmpe.analysis.psha.sources import Background, Source
-from oq_japan_gmpe.analysis.results.calculation import Calculation
-from oq_japan_gmpe.engine.descriptions import REGIONS
+from oq_japan_gmpe.engine.descriptions import TRTS
+from oq_japan_gmpe.hazard.job.region_types import groups_of, in_job, trts_of
+from oq_japan_gmpe.hazard.sources.national_model import NationalModel, SourceOptions
+from oq_japan_gmpe.hazard.sources.nrml import write_sources
+from oq_japan_gmpe.hazard.sources.types import Background, Source
+from oq_japan_gmpe.hazard.trees.logic_trees import named_trees
+from oq_japan_gmpe.jobs.calculation import Calculation
+from oq_japan_gmpe.models.logic_tree import write_logic_tree
+from oq_japan_gmpe.models.model import load_models
 
 TOKYO = "--at 139.69 35.69 --vs30 250"
 DEPTH_CLASS = 3.0
@@ -48,9 +47,9 @@ def _in_depth_classes(source: Source) -> Source:
 
 def _write_plain_job(folder: Path) -> None:
     """The command's own job, with every source of Japan, and no cell merged."""
-    sources = NationalModel(folder / "model", 30, SourceOptions(), Account()).sources
+    sources = NationalModel(folder / "model", 30, SourceOptions()).sources
     [tree], job = named_trees(["JSHIS2017"], None), folder / "warm/job"
-    regions = regions_of(list(map(_in_depth_classes, sources)), [tree])
+    regions = trts_of(list(map(_in_depth_classes, sources)), [tree])
     write_sources(regions, 30, job / "source_model.xml")
     models = {
         region: [in_job(tree.models[0], group, None, ["JMA"])["JMA"]]
@@ -85,7 +84,7 @@ def main() -> None:
         misses = np.abs(found / expected - 1)[expected >= 0.01]
         print(f"Largest difference down to 1%: {misses.max():.2%}")
         compare(folder, {"hazard": hazard, "hazard --design": f"{hazard} --design"})
-        sets = dict.fromkeys(REGIONS.values(), load_models(BRANCHES))
+        sets = dict.fromkeys(TRTS.values(), load_models(BRANCHES))
         write_logic_tree(sets, Path(folder, "tree.xml"))
         one, five = (f"{hazard} --imt SA(1.0) {x}" for x in ("", "--logic-tree tree.xml"))
         compare(folder, {"one model": one, "a tree of five branches": five})

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oq_japan_gmpe.checks import choice
+from oq_japan_gmpe.common.checks import choice
+from oq_japan_gmpe.common.quantities import SPECTRA, STANDARD_DAMPING, parse_quantity
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.quantities import SPECTRA, STANDARD_DAMPING, parse_quantity
 
 COMPONENTS = ("resultant", "larger", "average", "geometric_mean")
 

@@ -1,25 +1,23 @@
-"""The errors and warnings that users see."""
+"""The errors and warnings that users see, and how a user's own model can warn as ours do."""
 
 import contextlib
 import difflib
-import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
+from oq_japan_gmpe.notes import isolated, recording, worst
+from oq_japan_gmpe.notes.account import BY_A_MODEL
+from oq_japan_gmpe.notes.exceptions import InputError, ModelWarning
+from oq_japan_gmpe.notes.options import naming_flags
 
-class InputError(ValueError):
-    """A value, option or file that cannot be used. The message names the cause."""
-
-
-class ModelWarning(UserWarning):
-    """A result rests on an assumption, a reconstructed number or an extrapolation."""
-
-
-#: What this process has warned about
-already_warned: set[Hashable] = set()
-
-
-#: The worst warning so far under each key, with its severity, for each job or task under way
-collecting: list[dict[Hashable, tuple[float, str]]] = []
+__all__ = [
+    "InputError",
+    "ModelWarning",
+    "did_you_mean",
+    "naming_flags",
+    "silently",
+    "warn_once",
+    "worst_warnings",
+]
 
 
 def warn_once(message: str, key: Hashable = None, severity: float = 0.0) -> None:
@@ -29,38 +27,26 @@ def warn_once(message: str, key: Hashable = None, severity: float = 0.0) -> None
     In an engine job, only the key's most severe message is given, in the job's log. An empty
     message is never shown, so a severe one withdraws the others.
     """
-    key = key or message
-    if collecting:
-        worst = collecting[-1]
-        if key not in worst or severity > worst[key][0]:
-            worst[key] = severity, message
-    elif key not in already_warned:
-        already_warned.add(key)
-        if message:
-            warnings.warn(message, ModelWarning, stacklevel=2)
+    if message:
+        worst("own_model_warning", key or message, severity, message=message)
+    else:
+        worst("own_model_warning_withdrawn", key, severity)
 
 
 @contextlib.contextmanager
 def worst_warnings() -> Iterator[None]:
-    """As in a job, each range is warned of by its worst value, and not by the first part's."""
-    worst: dict[Hashable, tuple[float, str]] = {}
-    collecting.append(worst)
-    try:
+    """As in a job, each range is warned of by its worst value, at the end of the block."""
+    with recording():
         yield
-    finally:
-        collecting.pop()
-    for severity, message in worst.values():
-        warn_once(message, severity=severity)
 
 
 @contextlib.contextmanager
 def silently(note: Callable[[str], object] = str) -> Iterator[None]:
-    """For a trial, whose warnings the real calculation will give; or to ``note`` them elsewhere."""
-    with worst_warnings():
+    """Give the models' warnings to the function ``note``, and not to Python's ``warnings``."""
+    with isolated() as account:
         yield
-        for message in filter(None, (message for _, message in collecting[-1].values())):
-            note(message)
-        collecting[-1].clear()
+    for message in account.details(BY_A_MODEL):
+        note(message)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -25,7 +25,7 @@ def pytest_unconfigure(config):
 
 @pytest.fixture(autouse=True)
 def forget_warnings():
-    from oq_japan_gmpe.errors import already_warned
+    from oq_japan_gmpe.notes.account import already_warned
 
     already_warned.clear()
 

@@ -10,9 +10,10 @@ import pytest
 from openquake.hazardlib import valid
 
 from demos.calibration.prepare import synthetic_flatfile
-from oq_japan_gmpe import components, quantities
+from oq_japan_gmpe import components
 from oq_japan_gmpe.cli.main import main
 from oq_japan_gmpe.cli.parser import build_parser
+from oq_japan_gmpe.common import quantities
 from tests import jobs, national, synthetic
 from tests.helpers import ROOT
 from verification_tables import generate

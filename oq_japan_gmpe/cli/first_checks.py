@@ -5,6 +5,7 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import flags
 from oq_japan_gmpe.errors import InputError, did_you_mean
 
@@ -13,6 +14,7 @@ _INPUTS = (
     *("flatfile", "rupture", "site_model", "faults", "mesh", "points"),
     *("logic_tree", "stations", "events", "windows", "jshis", "weights", "deep_structure"),
 )
+_WRITE_ONE_FILE = ("flatfile", "measure", "sites")
 _FORMAT_OF_ENDING = {
     **{f".{name}": name for name in (*flags.PICTURE_FORMATS, *flags.MAP_FORMATS)},
     ".tif": "geotiff",
@@ -35,27 +37,15 @@ def check(args: Namespace) -> None:
         and not os.path.isfile(args.calc)
     ):
         raise InputError(f"{args.calc} is neither a calculation ID nor a file")
+    if hasattr(args, "out"):
+        _require_room(Path(args.out), args.command in _WRITE_ONE_FILE)
     if hasattr(args, "out_formats"):
         _require_folder(Path(args.out), args.out_formats)
-    if "geotiff" in (getattr(args, "format", None) or ()):
-        from oq_japan_gmpe.files.geotiff import require_rasterio
-
-        require_rasterio()
-    if getattr(args, "years", None) is not None:
-        from oq_japan_gmpe.files.jshis.activity import checked_years
-
-        checked_years(args.years)
-    typed = flags.given(args, "vs30", "hypocentre", "region")
-    if typed or getattr(args, "set", None):
-        from oq_japan_gmpe import places
-
-        places.check_site_parameters(dict(getattr(args, "set", ())))
-        if "vs30" in typed:
-            places.checked_vs30(typed["vs30"])
-        if "hypocentre" in typed:
-            places.require_longitude_first(*typed["hypocentre"][:2])
-        if "region" in typed:
-            places.checked_region(typed["region"])
+    typed = flags.given(
+        args, "vs30", "region", "hypocentre", "years", extras="set", formats="format"
+    )
+    if typed.pop("extras", None) or typed:
+        analysis.check_keywords(**typed, extras=dict(getattr(args, "set", ())))
 
 
 def _require(path: Path) -> None:
@@ -71,3 +61,15 @@ def _require_folder(out: Path, offered: tuple[str, ...]) -> None:
         raise InputError(
             f"--out names a folder for all the results: use --out {out.with_suffix('')}{flag}"
         )
+
+
+def _require_room(out: Path, is_file: bool) -> None:
+    """Stop before the work, if its results could not be written."""
+    if is_file and out.is_dir():
+        raise InputError(f"{out} is a folder: name a file")
+    folder = (out.parent if is_file else out).resolve()
+    existing = next(path for path in (folder, *folder.parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"{existing} is a file, not a folder for output")
+    if not os.access(existing, os.W_OK):
+        raise InputError(f"{existing} cannot be written to: choose another --out")

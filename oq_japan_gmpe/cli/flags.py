@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.errors import InputError
 
 COMPONENTS = ("resultant", "larger", "average", "geometric_mean")
@@ -32,8 +33,11 @@ def without(parser: Any) -> None:
     many(parser, "--without", "leave out these groups of J-SHIS, such as BCHTN", metavar="GROUP")
 
 
-def models_and_imts(parser: argparse.ArgumentParser, imt_default: str = "") -> None:
-    parser.add_argument("--model", action="append", help=f"{MODEL_HELP}; give one or more")
+def models_and_imts(
+    parser: argparse.ArgumentParser, imt_default: str = "", model_default: str = ""
+) -> None:
+    usual = f" (default: {model_default})" if model_default else ""
+    parser.add_argument("--model", action="append", help=f"{MODEL_HELP}; give one or more{usual}")
     parser.add_argument(
         "--logic-tree",
         metavar="XML",
@@ -95,21 +99,57 @@ def component(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def points(parser: argparse.ArgumentParser) -> None:
+def _column(text: str) -> tuple[str, str]:
+    name, _, column = (part.strip() for part in text.partition("="))
+    if not (name and column):
+        raise argparse.ArgumentTypeError(
+            f"expected NAME=COLUMN, as in lon=fx or lat=4, not {text!r}"
+        )
+    return name, column
+
+
+def _list_format(parser: Any) -> None:
+    many(
+        parser,
+        "--site-columns",
+        "name the columns of the list by heading or by number, as in lon=fx lat=fy vs30=5. The "
+        "names are lon, lat, easting, northing, mesh_code, name, station and any site parameter",
+        type=_column,
+        metavar="NAME=COLUMN",
+    )
+    parser.add_argument(
+        "--crs",
+        help="the coordinate system of the positions, such as EPSG:6674. In Japan's plane systems, "
+        "X is the northing",
+    )
+
+
+def points(parser: Any) -> None:
+    """The places, one by one."""
+    parser.add_argument(
+        "--at",
+        nargs=2,
+        action="append",
+        metavar=("LON", "LAT"),
+        help="the position of one place, as 139.69 35.69 or 139:41:24 35:41:24, or as X and Y with "
+        "a plane --crs; may be repeated",
+    )
     parser.add_argument(
         "--points",
         metavar="FILE",
-        help="a list of places: a table with lon and lat (or 経度 and 緯度), or points in GeoJSON, "
-        "KML, Shapefile or GeoPackage",
+        help="a list of places: a table with lon and lat (or 経度 and 緯度) or mesh codes, or "
+        "points in GeoJSON, KML, Shapefile or GeoPackage",
     )
+    _list_format(parser)
 
 
 def stations(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--stations",
         metavar="CSV",
-        help="a table with the column station, and any of vs30, site_class, lon and lat",
+        help="a list with the column station, and any of vs30, site_class, lon and lat",
     )
+    _list_format(parser)
 
 
 def deep_structure(parser: argparse.ArgumentParser) -> None:
@@ -193,29 +233,28 @@ def given(args: argparse.Namespace, *names: str, **renamed: str) -> dict[str, An
     return {keyword: value for keyword, value in values.items() if value is not None}
 
 
-def check_models(args: argparse.Namespace, writes_tree: bool = False) -> None:
-    """Stop if the flags name no model."""
-    if not (args.model or args.logic_tree):
+def list_format(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords ``site_columns`` and ``crs``."""
+    columns = dict(args.site_columns or ())
+    if len(columns) < len(args.site_columns or ()):
+        raise InputError("--site-columns gives one name two columns")
+    return {"site_columns": columns or None, "crs": args.crs}
+
+
+def sites(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords that say where the sites are, and what their ground is."""
+    names = ("at", "points", "region", "spacing", "vs30", "site_model", "deep_structure")
+    return {**given(args, *names), **list_format(args), "extras": dict(args.set)}
+
+
+def models(args: argparse.Namespace, are_needed: bool = True) -> dict[str, Any]:
+    """The keywords that name the models and the IMTs."""
+    if are_needed and not (args.model or args.logic_tree):
         raise InputError("name the models with --model or --logic-tree")
-    if args.trt and not (args.logic_tree or writes_tree):
-        raise InputError("--trt goes with --logic-tree")
-
-
-def models(args: argparse.Namespace) -> list[Any]:
-    """The branches of the logic tree, and then the models that are named."""
-    from oq_japan_gmpe.analysis import read_logic_tree
-
-    branches = read_logic_tree(args.logic_tree, args.trt) if args.logic_tree else []
-    return [*branches, *(args.model or ())]
-
-
-def conversions(args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for magnitude and intensity."""
-    return given(args, "mag_scale", "mag_conversion", "intensity_relation")
+    return given(args, "logic_tree", "trt", "intensity_relation", models="model", imts="imt")
 
 
 def geometry(args: argparse.Namespace) -> Any:
     """The rupture that the flags of :func:`rupture_and_site` describe."""
-    from oq_japan_gmpe.analysis import Geometry
 
-    return Geometry(**given(args, "depth", "dip", "rake", "point_source"))
+    return analysis.Geometry(**given(args, "depth", "dip", "rake", "point_source"))

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import flags
 from oq_japan_gmpe.cli.flags import given
 from oq_japan_gmpe.errors import InputError
@@ -128,18 +129,18 @@ def add_all(parser: ArgumentParser) -> None:
 
 def reading(args: Namespace) -> Any:
     """What the flags say of the file."""
-    from oq_japan_gmpe.analysis import Reading
 
     columns = dict(args.column or ())
     if len(columns) < len(args.column or ()):
         raise InputError("--column names one of our columns twice")
     stated = given(args, "spectra", "rupture", "stations", units="unit", component="file_component")
-    return Reading(columns, **stated)
+    return analysis.Reading(
+        columns, **stated, **(flags.list_format(args) if "stations" in args else {})
+    )
 
 
 def options(args: Namespace) -> dict[str, Any]:
     """The keywords ``reading`` and ``select``."""
-    from oq_japan_gmpe.analysis import Selectors
 
     names = (*_LIMITS, "since", "until", "distance_type", "include_flagged", "earthquake_type")
     chosen = given(args, *names, events="event")
@@ -149,4 +150,4 @@ def options(args: Namespace) -> dict[str, Any]:
             chosen["min_predicted"] = model, imt, float(level)
         except ValueError:
             raise InputError(f"--min-predicted ends with a number, not {level!r}") from None
-    return {"reading": reading(args), "select": Selectors(**chosen)}
+    return {"reading": reading(args), "select": analysis.Selectors(**chosen)}

@@ -10,10 +10,11 @@ from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from typing import Any, TextIO
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import first_checks
-from oq_japan_gmpe.cli.compiling import announce_compilation
+from oq_japan_gmpe.cli.output import Screen
 from oq_japan_gmpe.cli.parser import build_parser
-from oq_japan_gmpe.files.staging import guarding_inputs
+from oq_japan_gmpe.errors import InputError, naming_flags
 
 DEBUG_SWITCH = "OQ_JAPAN_DEBUG"
 
@@ -46,33 +47,40 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(args: Namespace) -> int:
-    log, handler = logging.getLogger("oq_japan_gmpe"), logging.StreamHandler(sys.stderr)
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
-    log.propagate = False
-    shown: set[str] = set()
-
-    def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in shown:
-            shown.add(str(message))
-            print(f"warning: {message}", file=sys.stderr)
-
-    try:
-        with warnings.catch_warnings(), guarding_inputs():
-            warnings.showwarning = show_warning
+    log = logging.getLogger("oq_japan_gmpe")
+    with warnings.catch_warnings(record=True) as caught, naming_flags():
+        screen = Screen(caught)
+        log.addHandler(screen.progress)
+        log.setLevel(logging.INFO)
+        log.propagate = False
+        try:
             first_checks.check(args)
-            announce_compilation()
-            return args.run(args) or 0
-    except KeyboardInterrupt:
-        print("oq-japan: interrupted", file=sys.stderr)
-        return 130
-    except Exception as error:
-        if os.environ.get(DEBUG_SWITCH):
-            raise
-        message = " ".join(str(error).split())
-        if not isinstance(error, ValueError | OSError):
-            message = f"{type(error).__name__}: {message} ({DEBUG_SWITCH}=1 shows where)"
-        print(f"oq-japan: error: {message}", file=sys.stderr)
-        return 1
-    finally:
-        log.removeHandler(handler)
+            status, problem = _run_command(args, screen), ""
+        except KeyboardInterrupt:
+            status, problem = 130, "interrupted"
+        except Exception as error:
+            if os.environ.get(DEBUG_SWITCH):
+                raise
+            status, problem = 1, f"error: {_explained(error)}"
+        finally:
+            screen.warn()
+            log.removeHandler(screen.progress)
+    if problem:
+        print(f"oq-japan: {problem}", file=sys.stderr)
+    return status
+
+
+def _run_command(args: Namespace, screen: Screen) -> int:
+    try:
+        return args.run(args, screen) or 0
+    except InputError as error:
+        if isinstance(error, analysis.JobFailed) and args.command != "demo":
+            error.save(args.out)
+        raise
+
+
+def _explained(error: Exception) -> str:
+    message = " ".join(str(error).split())
+    if isinstance(error, ValueError | OSError):
+        return message
+    return f"{type(error).__name__}: {message} ({DEBUG_SWITCH}=1 shows where)"

@@ -1,56 +1,84 @@
-"""What the commands print and save."""
+"""What the commands print beside their results: progress, and the warnings that matter."""
 
-import contextlib
-import io
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+import logging
+import os
+import shutil
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
 
-from oq_japan_gmpe.cli.flags import PICTURE_FORMATS
-from oq_japan_gmpe.files.staging import AnyPath, staged_folder
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-def show(frame: "pd.DataFrame", digits: int = 4) -> None:
-    """Print a table without its empty columns."""
-    shown = frame.dropna(axis=1, how="all")
-    print(shown.to_string(index=False, float_format=lambda x: _rounded(x, digits), na_rep="-"))
+#: Ours: a command that saves its account prints at most this many of the warnings in it
+MOST_WARNINGS = 5
 
 
-def _rounded(value: float, digits: int) -> str:
-    """Without an exponent for a number such as 1,230."""
-    return f"{float(f'{value:.{digits}g}'):g}"
+class ProgressLine(logging.Handler):
+    """One line that a terminal rewrites. Anywhere else, only the first report is printed."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._is_shown = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
+        if getattr(record, "stays", False):
+            self.clear()
+            print(message, file=sys.stderr)
+        elif sys.stderr.isatty():
+            width = shutil.get_terminal_size().columns - 1
+            print(f"\r{message[:width]:{width}}", end="", file=sys.stderr, flush=True)
+            self._is_shown = True
+        elif not self._is_shown:
+            print(message, file=sys.stderr)
+            self._is_shown = True
+
+    def clear(self) -> None:
+        """Take the line off a terminal, before anything else is printed."""
+        if self._is_shown and sys.stderr.isatty():
+            width = shutil.get_terminal_size().columns - 1
+            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+            self._is_shown = False
 
 
-def save(
-    folder: Path,
-    tables: Mapping[str, "pd.DataFrame"],
-    figures: Mapping[str, Any],
-    formats: Collection[str] | None = None,
-) -> None:
-    """Write CSV files and pictures by name, by default as PNG."""
-    from oq_japan_gmpe.files.tables import write_table
+class Screen:
+    """Where a command shows its results."""
 
-    for name, table in tables.items():
-        write_table(table, folder / f"{name}.csv")
-    for name, figure in figures.items():
-        for ending in set(formats or ["png"]).intersection(PICTURE_FORMATS):
-            # In the other formats, this is the resolution of a map's colours alone.
-            figure.savefig(folder / f"{name}.{ending}", dpi=130 if ending == "png" else 200)
+    def __init__(self, caught: list[warnings.WarningMessage]) -> None:
+        self.progress = ProgressLine()
+        self._caught = caught
 
+    def show(self, result: Any, saved: Any = None, text: str | None = None) -> None:
+        """Print a result or a ``text`` in its place, its warnings, and where the rest is."""
+        self.progress.clear()
+        print(str(result) if text is None else text.removesuffix("\n"))
+        notes = list(result.account)
+        if saved is None:  # no file has the rest
+            for note in (one for one in notes if one.severity != "warning"):
+                print(f"note: {note.message()}", file=sys.stderr)
+        self.warn(() if saved is None else notes)
+        if saved is not None:
+            print(saved)
 
-@contextlib.contextmanager
-def results_folder(
-    folder: AnyPath, inputs: Iterable[AnyPath | None] = (), writer: str | None = None
-) -> Iterator[Path]:
-    """
-    A staged folder, whose contents replace the command's last ones and are then listed. What is
-    printed within the block appears only when they are in place.
-    """
-    printed = io.StringIO()
-    with staged_folder(folder, inputs, writer) as staged, contextlib.redirect_stdout(printed):
-        yield staged
-        names = sorted(path.name + ("/" if path.is_dir() else "") for path in staged.iterdir())
-    print(f"{printed.getvalue()}Wrote {', '.join(names)} in {folder}")
+    def warn(self, in_account: Sequence[Any] = ()) -> None:
+        """Print the warnings so far. Of those in a saved account, five of any kinds serve."""
+        self.progress.clear()
+        found: dict[str, Any] = {
+            str(one.message): getattr(one.message, "note", None) for one in self._caught
+        }
+        self._caught.clear()
+        found = {text: x for text, x in found.items() if x is None or x.severity == "warning"}
+        own = [text for text, note in found.items() if note in in_account]
+        codes = [found[text].code for text in own]
+        repeats = [codes[:number].count(code) for number, code in enumerate(codes)]
+        hidden = [text for _, text in sorted(zip(repeats, own, strict=True), key=lambda x: x[0])][
+            MOST_WARNINGS:
+        ]
+        for text in (text for text in found if text not in hidden):
+            print(f"warning: {text}", file=sys.stderr)
+        if hidden:
+            print(f"The account has {len(hidden)} more warnings.", file=sys.stderr)
+
+    def save_and_show(self, result: Any, folder: Any, formats: Any = None, **options: Any) -> None:
+        """Save a result in a folder, and then print it."""
+        # The separator tells a folder whose name has a dot from a file.
+        self.show(result, result.save(os.path.join(folder, ""), formats, **options))

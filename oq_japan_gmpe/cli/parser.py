@@ -16,7 +16,30 @@ from oq_japan_gmpe.errors import did_you_mean
 COMMANDS = [module.name for module in pkgutil.iter_modules(commands.__path__)]
 
 
+#: Given twice, these would drop a whole earthquake, list or model
+_ONLY_ONCE = (
+    *("fault", "faults", "rupture", "hypocentre", "event"),
+    *("points", "site_model", "stations", "events", "logic_tree", "model"),
+)
+
+
+class _Single(argparse.Action):
+    """A flag of one value. The last of several counts, but never in silence."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: str | None = None) -> None:
+        earlier = getattr(namespace, self.dest, self.default)
+        if option and earlier is not self.default and earlier != values:
+            if self.dest in _ONLY_ONCE:
+                parser.error(f"{option} is given twice, but a run takes one: run it once for each")
+            print(f"warning: {option} is given twice, and the last is used", file=sys.stderr)
+        setattr(namespace, self.dest, values)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.register("action", None, _Single)
+
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         repeated = [one for one in self._actions if isinstance(one, argparse._AppendAction)]
         lists = {"--model", "--format"} & {flag for one in repeated for flag in one.option_strings}

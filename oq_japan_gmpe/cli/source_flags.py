@@ -1,10 +1,10 @@
-"""The flags that say how to read J-SHIS's source model, and what is printed about it."""
+"""The flags that say how to read J-SHIS's source model."""
 
-import textwrap
 from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from typing import Any
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli.flags import given, without
 
 
@@ -56,26 +56,11 @@ def add_all(parser: ArgumentParser) -> None:
 
 def options(args: Namespace) -> dict[str, Any]:
     """The keywords that ``hazard`` and ``write_source_model`` share."""
-    from oq_japan_gmpe.analysis import SourceOptions
 
-    assumed = SourceOptions(**given(args, *(one.name for one in fields(SourceOptions))))
+    assumed = analysis.SourceOptions(
+        **given(args, *(one.name for one in fields(analysis.SourceOptions)))
+    )
     return {
         **given(args, "years", "max_distance", "logic_tree", "component"),
         "source_options": assumed,
     }
-
-
-def show_account(sources: Any, account: Any) -> None:
-    """The assumptions, and how many sources and files were used."""
-    print("\nAssumed:")
-    for detail in account.details("assumed"):
-        print(textwrap.fill(detail, 100, initial_indent="- ", subsequent_indent="  "))
-    show_sources(sources)
-
-
-def show_sources(sources: Any) -> None:
-    named, files = sources.query("source != ''"), sources.groupby("file")["used"].any()
-    print(
-        f"\nUsed {named['used'].sum():,} of {len(named):,} sources, from {files.sum():,} of "
-        f"{len(files):,} files. sources.csv says why each of the others was skipped."
-    )

@@ -15,15 +15,15 @@ from typing import Any
 
 import numpy as np
 
+from oq_japan_gmpe.common.quantities import declared_families, family_of
 from oq_japan_gmpe.engine import patching
 from oq_japan_gmpe.engine.job_log import muted
 from oq_japan_gmpe.engine.members import holds_ours, with_members
 from oq_japan_gmpe.engine.model_checks import check_model
-from oq_japan_gmpe.errors import InputError, warn_once
-from oq_japan_gmpe.quantities import declared_families, family_of
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.notes import note
 
 PURPOSE = "repair conditioning on stations"
-REPAIRED = "oq-japan-gmpe conditions each IMT by itself, since this engine would mix them up"
 
 #: An IMT is conditioned only on columns of its own kind
 _KINDS = {"PGA": "PGA or SA", "SA": "PGA or SA", "SV": "SV"}
@@ -86,11 +86,11 @@ def _plan(
             )
         if plan[target] != [target]:
             columns = " and ".join(map(str, plan[target]))
-            warn_once(f"the station file has no {target}, so it is conditioned on {columns}")
+            note("conditioned_on_neighbours", imt=target, columns=columns)
         if kind == "SV":
-            warn_once("SV is conditioned with the correlations of SA, by our assumption")
+            note("sv_conditioned_as_sa")
     if unused := [str(imt) for imt in observed if imt not in _columns(plan)]:
-        warn_once(f"the station file's {', '.join(unused)} are not used in conditioning")
+        note("station_columns_unused", columns=unused)
     return plan
 
 
@@ -106,7 +106,7 @@ def _needs_repair(plan: Plan, unaided: Callable[[], Any], repaired: Callable[[],
         pairs = zip(unaided(), repaired(), strict=True)
     if all(np.allclose(first, second, rtol=1e-4, atol=1e-6) for first, second in pairs):
         return False
-    warn_once(REPAIRED)
+    note("conditioning_repaired")
     return True
 
 

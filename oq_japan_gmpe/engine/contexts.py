@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from oq_japan_gmpe.common.intensity import INTENSITY
+from oq_japan_gmpe.common.quantities import UNITS, family_of
 from oq_japan_gmpe.engine import intensity_levels
 from oq_japan_gmpe.engine.members import holds_ours, is_ours, members, with_members
 from oq_japan_gmpe.engine.model_checks import check_models
 from oq_japan_gmpe.engine.patching import mismatches
-from oq_japan_gmpe.intensity import INTENSITY
-from oq_japan_gmpe.quantities import UNITS, family_of
 
 PURPOSE = "find a rupture's closest depth"
 
@@ -32,14 +32,15 @@ def init_maker(original: Callable[..., Any], maker: Any, /, *args: Any, **kwargs
         for model in maker.gsims:
             intensity_levels.check_model(model, maker.oq)
     ours = [one for model in maker.gsims for one in with_members(model) if is_ours(one)]
-    if any(map(_wants_closest, ours)) and PURPOSE not in mismatches:
+    if any(map(wants_closest_depth, ours)) and PURPOSE not in mismatches:
         _add(maker, CLOSEST_DEPTH)
     if ours and hasattr(maker.oq, "calculation_mode"):
         _add(maker, "hypo_depth")  # so that a job can warn of sources deeper than the data
 
 
-def _wants_closest(model: Any) -> bool:
-    return getattr(model, "depth", None) == "closest"
+def wants_closest_depth(model: Any) -> bool:
+    """Whether one of our models takes the depth of the rupture's nearest point."""
+    return is_ours(model) and model.description.depth == "closest"
 
 
 def _add(maker: Any, name: str) -> None:
@@ -72,7 +73,7 @@ def generate(original: Callable[..., Any], maker: Any, /, *args: Any, **kwargs: 
 
 def needs_of_engine(model: Any) -> set[str]:
     """A model's inputs, less those that it asks for only to find a depth that we supply."""
-    if _wants_closest(model):
+    if wants_closest_depth(model):
         return set()
     held = members(model) if holds_ours(model) else []
     own = set(model.requires()).difference(*(member.requires() for member in held))

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from oq_japan_gmpe.description import DataRange, Description, Limit, combined
+from oq_japan_gmpe.common.description import DataRange, Description, Limit, combined
 from oq_japan_gmpe.engine.members import holds_ours, is_ours, members, with_members
 from oq_japan_gmpe.engine.wrappers import model_for
 
 #: The engine's usual region type for each of J-SHIS's types of earthquake
-REGIONS = {
+TRTS = {
     "crustal": "Active Shallow Crust",
     "interplate": "Subduction Interface",
     "intraplate": "Subduction IntraSlab",
@@ -74,7 +74,7 @@ def _of_relation(gsim: Any, kind: type) -> Description:
     is_complete = "mag" in limits and not limits.keys().isdisjoint(gsim.REQUIRES_DISTANCES)
     region = gsim.DEFINED_FOR_TECTONIC_REGION_TYPE
     region = str(getattr(region, "value", region or ""))
-    made_for = next((name for name, usual in REGIONS.items() if usual == region), region.lower())
+    made_for = next((name for name, usual in TRTS.items() if usual == region), region.lower())
     return Description(
         component=_COMPONENTS.get(engine_component(gsim)),
         data=(DataRange(kind.__name__, limits, is_quoted=True, is_complete=is_complete),),

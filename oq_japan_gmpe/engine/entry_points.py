@@ -33,6 +33,7 @@ def register_entry_points() -> None:
             problem = problem or f"the engine already has {', '.join(replaced)} and keeps it"
         if problem:
             message = f"{entry.group} entry point {entry.name} = {entry.value}: {problem}"
+            # This is about the installation and not about a result, so it is no note.
             warnings.warn(message, RuntimeWarning, stacklevel=1)
 
 

@@ -13,16 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from oq_japan_gmpe.engine.descriptions import description_of
-from oq_japan_gmpe.engine.members import holds_ours, is_ours
-from oq_japan_gmpe.engine.patching import unavailable
-from oq_japan_gmpe.errors import InputError, warn_once
-from oq_japan_gmpe.intensity import (
+from oq_japan_gmpe.common.intensity import (
     CLASS_LIMITS,
     INTENSITY,
     intensity_from_pgv,
     log_pgv_at_intensity,
 )
+from oq_japan_gmpe.engine.descriptions import description_of
+from oq_japan_gmpe.engine.members import holds_ours, is_ours
+from oq_japan_gmpe.engine.patching import unavailable
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.notes import note
 
 PURPOSE = "give hazard curves and fields of JMA intensity"
 
@@ -142,7 +143,4 @@ def check_model(model: Any, job: Any) -> None:
     if why := unavailable(PURPOSE):
         raise InputError(f"{name} cannot predict {INTENSITY}: {why}. PGV still works.")
     if feature := _stays_lognormal(job):
-        warn_once(
-            f"{name}: with {feature}, the engine takes {INTENSITY} intensity for "
-            "lognormal. Its median and its hazard curves are exact, and its scatter is approximate"
-        )
+        note("intensity_as_lognormal", model=name, feature=feature, imt=INTENSITY)

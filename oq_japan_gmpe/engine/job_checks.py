@@ -5,23 +5,24 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
+from oq_japan_gmpe.common.quantities import DURATIONS, UNITS, family_of
 from oq_japan_gmpe.components import component_factor
 from oq_japan_gmpe.engine import (
     conditioning,
     geometric_mean,
-    job_log,
     model_files,
     morikawa,
     national_sources,
     spatial_correlation,
 )
+from oq_japan_gmpe.engine.contexts import wants_closest_depth
 from oq_japan_gmpe.engine.descriptions import description_of, sources_of
 from oq_japan_gmpe.engine.members import holds_ours, with_members
 from oq_japan_gmpe.engine.model_checks import check_models, refuse_together, require_known
 from oq_japan_gmpe.engine.new_imts import is_new
 from oq_japan_gmpe.engine.patching import unavailable
-from oq_japan_gmpe.errors import InputError, warn_once
-from oq_japan_gmpe.quantities import DURATIONS, UNITS, family_of
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.notes import isolated, note
 
 _MOTIONS = {"horizontal": "horizontal", "vertical": "vertical", "vh_ratio": "V/H"}
 
@@ -30,7 +31,7 @@ def check_gsims(
     original: Callable[..., Any], job: Any, gsims: Any, /, *args: Any, **kwargs: Any
 ) -> Any:
     """Wraps the check that the engine makes on reading a job."""
-    with job_log.collected():  # its notes are for the job's log, which is not open yet
+    with isolated():  # its notes are for the job's log, which is not open yet
         check_job(job, gsims)
     if holds_ours(*gsims):
         job._holds_our_models = True
@@ -98,13 +99,10 @@ def _check_features(job: Any, imts: list[Any]) -> None:
     for name in job.inputs:
         require_known("file", name, imts, f"{name}_file")
     if parameters.get("cross_correlation") == "GodaAtkinson2009":
-        warn_once("SV is correlated between periods as SA is, by our assumption")
+        note("sv_correlated_as_sa")
     durations = [str(imt) for imt in imts if family_of(imt) in DURATIONS]
     if correlates and len(durations) > 1 and "gmfs" not in job.inputs:
-        warn_once(
-            f"{', '.join(durations)} are sampled independently within an earthquake, so those "
-            "of one field need not agree: TA1 or TA2 can exceed TA, and TA(α) can grow with α"
-        )
+        note("durations_independent", imts=durations)
 
 
 def _has_scatter(job: Any) -> bool:
@@ -127,18 +125,15 @@ def _check_combinations(job: Any, gsims: Sequence[Any]) -> None:
     for model in held:
         if holds_ours(model) and _samples_fields(job) and _has_scatter(job):
             _check_total_sigma(model, mode)
-        if getattr(model, "depth", None) == "closest" and job.minimum_distance:
-            warn_once(
-                f'{type(model).__name__}: minimum_distance also clips rx, so depth="closest" is '
-                "too deep on the footwall of point and area sources, by up to half that distance"
-            )
+        if wants_closest_depth(model) and job.minimum_distance:
+            note("minimum_distance_clips_rx", model=type(model).__name__)
     if any(morikawa.is_wrong_in_jobs(model, job.imtls) for model in gsims):
-        warn_once(morikawa.STOCK_WARNING)
+        note("morikawa_wrong_unit")
     if any(one._toml.count("_file") for one in gsims) and (why := unavailable(model_files.PURPOSE)):
         raise InputError(f"a model of this job names a file, but {why}")
     is_jb2009 = getattr(job, "ground_motion_correlation_model", None) == "JB2009"
     if is_jb2009 and (why := unavailable(spatial_correlation.PURPOSE)):
-        warn_once(f"neighbouring sites may trade their sigmas, because {why}")
+        note("sigmas_may_be_traded", cause=why)
     if "station_data" in job.inputs:
         conditioning.check_targets(job.imtls)
 
@@ -175,10 +170,7 @@ def _check_motions(gsims: Sequence[Any], imts: Sequence[Any]) -> None:
                     "quantities: give each kind a job of its own"
                 )
         if mixed := _mixed_motions(gsims, imt):
-            warn_once(
-                f"the logic tree mixes {mixed}, which predict different quantities. Any mean, "
-                "quantile or sum over them has no meaning: give each kind a job of its own"
-            )
+            note("tree_mixes_motions", motions=mixed)
 
 
 def _check_conversions(models: Sequence[Any], imts: Sequence[Any]) -> None:
@@ -191,9 +183,6 @@ def _check_conversions(models: Sequence[Any], imts: Sequence[Any]) -> None:
             component_factor(imt, component, geometric_mean.TARGET)
         except InputError as error:
             raise InputError(f"horiz_comp_to_geom_mean cannot be used, for {error}") from None
-        warn_once(
-            f"horiz_comp_to_geom_mean converts the {component} component of "
-            f"{type(model).__name__} by the mean ratios of Ansary et al. (1995)"
-        )
+        note("converted_to_geometric_mean", component=component, model=type(model).__name__)
 
     refuse_together(product(models, imts), check)

@@ -7,27 +7,15 @@ its results, and the main process logs the worst of each kind when the calculati
 
 import contextlib
 import logging
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from oq_japan_gmpe.errors import collecting, warn_once
+from oq_japan_gmpe.notes import INFO, Account, current_account, isolated, recording
 
 PURPOSE = "log warnings"
-Warnings = dict[Hashable, tuple[float, str]]
 
-
-@contextlib.contextmanager
-def collected() -> Iterator[Warnings]:
-    """Collect warnings, unless a job in this process does so already."""
-    found: Warnings = {}
-    if collecting:
-        yield found
-        return
-    collecting.append(found)
-    try:
-        yield found
-    finally:
-        collecting.pop()
+#: The calculations under way in this process. One may run another first.
+_running: list[Account] = []
 
 
 @contextlib.contextmanager
@@ -41,15 +29,15 @@ def muted() -> Iterator[None]:
         logging.disable(disabled)
 
 
-def _receive(found: Warnings) -> None:
-    for key, (severity, message) in found.items():
-        warn_once(message, key, severity)
+def _receive(found: Account) -> None:
+    with recording() as account:
+        account.extend(found)
 
 
 class _Parcel:
-    """Gives its warnings to the process that unpickles it."""
+    """Gives its notes to the process that unpickles it."""
 
-    def __init__(self, found: Warnings) -> None:
+    def __init__(self, found: Account) -> None:
         self.found = found
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -58,17 +46,22 @@ class _Parcel:
 
 def run_task(original: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
     """Wraps ``Result.new``, which runs one step of a task."""
-    with collected() as found:
+    with isolated(current_account()) as account:
         result = original(*args, **kwargs)
-    if found:
-        result.model_warnings = _Parcel(found)
+    if account is not current_account() and list(account):
+        result.model_warnings = _Parcel(account)
     return result
 
 
 def run_calculation(original: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
     """Wraps a calculator's ``run``."""
-    with collected() as found:
-        result = original(*args, **kwargs)
-    for message in sorted({message for _, message in found.values()} - {""}):
-        logging.warning("ModelWarning: %s", message)
+    with isolated(current_account()) as account:
+        _running.append(account)
+        try:
+            result = original(*args, **kwargs)
+        finally:
+            _running.pop()
+    if not _running:
+        for message in sorted({one.text() for one in account if one.severity != INFO}):
+            logging.warning("ModelWarning: %s", message)
     return result

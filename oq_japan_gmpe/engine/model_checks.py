@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from typing import Any
 
+from oq_japan_gmpe.common.quantities import declared_families, family_of
 from oq_japan_gmpe.engine.known_uses import families_known_with
 from oq_japan_gmpe.engine.members import holds_ours, is_ours, members
 from oq_japan_gmpe.engine.new_imts import is_new
 from oq_japan_gmpe.engine.wrappers import FactorsByIMT, model_for
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.quantities import declared_families, family_of
 
 #: They stand where a job has no model, and compute nothing
 _PLACEHOLDERS = ("FromFile", "DummyGMPE")

@@ -16,8 +16,8 @@ from typing import Any
 
 from oq_japan_gmpe import __version__
 from oq_japan_gmpe.engine.options import changed, literal_options, names_file, our_options
-from oq_japan_gmpe.errors import warn_once
 from oq_japan_gmpe.files.nrml import descendants
+from oq_japan_gmpe.notes import note
 
 PURPOSE = "keep a model's files apart"
 
@@ -113,7 +113,7 @@ def read_model(
     for holder, key in list(file_options({name: options})):
         written, holder[key] = holder[key], _located(holder[key], basedir)
         if holder is not options and not os.path.exists(holder[key]) and os.path.exists(written):
-            warn_once(f"{written} is not beside the logic tree, so the working folder's is used")
+            note("model_file_from_working_folder", file=written)
             holder[key] = _located(written)
     return registry[name](**options)
 

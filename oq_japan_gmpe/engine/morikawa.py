@@ -12,15 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from oq_japan_gmpe.common.quantities import GAL_PER_G
 from oq_japan_gmpe.engine.members import is_ours, members, with_members
-from oq_japan_gmpe.errors import InputError, warn_once
-from oq_japan_gmpe.quantities import GAL_PER_G
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.notes import note
 
 AFFECTED = ("PGV", "JMA")
-STOCK_WARNING = (
-    "this engine's MorikawaFujiwara2013 gives PGV or JMA intensity in a wrong unit, and the job's "
-    "outputs keep it; oq-japan's commands correct its fields"
-)
 
 
 def _holds_morikawa(model: Any) -> bool:
@@ -66,9 +63,7 @@ def corrected(
         )
     if not (divides_by_g() if is_divided is None else is_divided):
         return np.log(values), 1.0
-    warn_once(
-        f"this engine's MorikawaFujiwara2013 divides {imt} by {GAL_PER_G}; that is undone here"
-    )
+    note("morikawa_corrected", imt=imt, divisor=GAL_PER_G)
     if imt == "PGV":
         return values * GAL_PER_G, 1.0
     return 2 * np.log10(values * GAL_PER_G), 2 / math.log(10)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from oq_japan_gmpe.errors import warn_once
+from oq_japan_gmpe.notes import note
 
 #: The name of every source model that we write
 MODEL_NAME = "J-SHIS"
@@ -21,22 +21,12 @@ def check_mode(calculator: Any) -> None:
     job = calculator.oqparam
     if not job.calculation_mode.startswith(("event_based", "ebrisk")):
         if any(path.name.endswith(INDEPENDENT_PATTERNS) for path in ours):
-            warn_once(
-                "this source model is for event-based jobs. Its Nankai patterns do not exclude "
-                "each other, so the hazard is wrong: use source_model_logic_tree.xml"
-            )
+            note("patterns_not_exclusive")
         return
     if any(b'src_interdep="mutex"' in path.read_bytes() for path in ours):
-        warn_once(
-            "an event-based job draws only one earthquake from each of Nankai's patterns, and "
-            "loses the rest: use source_model_logic_tree_event_based.xml, from oq-japan sources"
-        )
+        note("patterns_lose_ruptures")
     if ours and job.hazard_curves_from_gmfs:
-        warn_once(
-            "these hazard curves and maps are too low where a likely earthquake, such as Nankai's, "
-            "rules. The engine counts events as if they were Poisson, so a probability P becomes "
-            "1 - exp(-P). Take the curves from a classical job"
-        )
+        note("event_based_curves_low")
 
 
 def _is_ours(path: Path) -> bool:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from oq_japan_gmpe.common.intensity import INTENSITY
+from oq_japan_gmpe.common.quantities import DURATIONS, STANDARD_DAMPING, family_of, parse_quantity
 from oq_japan_gmpe.engine.members import holds_ours
 from oq_japan_gmpe.engine.patching import mismatches, unavailable
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.intensity import INTENSITY
-from oq_japan_gmpe.quantities import DURATIONS, STANDARD_DAMPING, family_of, parse_quantity
 
 NEW_FAMILIES = ("SV", *DURATIONS, "LPGA", "LPGV", "LPGD")
 PURPOSE = "add IMTs"

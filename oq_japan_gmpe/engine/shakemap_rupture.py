@@ -1,15 +1,15 @@
 """ShakeMap's ``rupture.json`` as the engine's surfaces, with the same result on every engine."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from pyproj import Proj
 
-from oq_japan_gmpe.checks import number
+from oq_japan_gmpe.common.checks import number
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.tables.encoding import parse_json
+from oq_japan_gmpe.notes import Text, note
 
 #: Ours, in km: a quadrilateral is a rectangle if no corner has to move farther to make it one
 NEARLY_RECTANGULAR = 1.0
@@ -36,12 +36,14 @@ def read_shakemap_rupture(
     The magnitude, rake, hypocentre and surface, with a warning of whatever had to be assumed.
     The ``origin`` gives whichever of ``mag``, ``lon``, ``lat`` and ``depth`` the file lacks.
     """
-    doubts: list[str] = []
+    doubts: list[Text] = []
     try:
         document = parse_json(text)
         given = {k: v for k, v in (document.get("metadata") or {}).items() if v is not None}
         for name in sorted(origin.keys() & given.keys()):
-            raise ValueError(f"it has its own {name}, and --mag and --hypocentre only complete it")
+            raise ValueError(
+                f"it has its own {name}, and `--mag` and `--hypocentre` only complete it"
+            )
         given |= origin
         mag = number("mag", given["mag"], high=10, above=True)
         [hypocentre] = _points([[given["lon"], given["lat"], given["depth"]]])
@@ -51,23 +53,20 @@ def read_shakemap_rupture(
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         if str(error) in ("'mag'", "'lon'", "'lat'", "'depth'"):
-            cause = f"{cause}, which shakemap takes from --mag and --hypocentre"
+            cause = f"{cause}, which shakemap takes from `--mag` and `--hypocentre`"
         raise InputError(f"{path}: cannot be read as ShakeMap's rupture: {cause}") from None
     for doubt in doubts:
-        warnings.warn(f"{path}: {doubt}", stacklevel=2)
+        note("rupture_file_assumed", path=path, doubt=doubt)
     return mag, rake, hypocentre.tolist(), surface
 
 
-def _rake(given: dict[str, Any], doubts: list[str]) -> float:
+def _rake(given: dict[str, Any], doubts: list[Text]) -> float:
     """Where ShakeMap knows no mechanism it writes ``ALL`` and a rake of 0, even for Tohoku."""
     if rake := float(given.get("rake") or 0):
         return 180 - (180 - number("rake", rake, -360, 360)) % 360
     mechanism = given.get("mech")
     if mechanism not in _RAKES:
-        doubts.append(
-            "it gives no mechanism, so strike-slip is assumed; to change that, set its rake, "
-            'or its mech to "SS", "RS" or "NM"'
-        )
+        doubts.append(Text("no_mechanism"))
     return _RAKES.get(str(mechanism), 0.0)
 
 
@@ -103,7 +102,7 @@ def _rings(geometry: dict[str, Any]) -> list[np.ndarray]:
     return parts
 
 
-def _surface(parts: list[np.ndarray], doubts: list[str]) -> Any:
+def _surface(parts: list[np.ndarray], doubts: list[Text]) -> Any:
     from openquake.hazardlib import geo
 
     planes = [
@@ -117,10 +116,7 @@ def _surface(parts: list[np.ndarray], doubts: list[str]) -> Any:
         if len(parts) == 1 and len({plane.is_reversed for plane in planes}) == 1:
             edges = parts[0][:, ::-1] if planes[0].is_reversed else parts[0]
             return _between(edges)
-        doubts.append(
-            f"its {len(planes)} planes are made rectangles for the engine, which moves a corner "
-            f"by up to {misfit:.1f} km"
-        )
+        doubts.append(Text("planes_made_rectangles", planes=len(planes), km=misfit))
     return geo.MultiSurface([one.plane for one in planes]) if planes[1:] else planes[0].plane
 
 
@@ -142,8 +138,8 @@ def _plane(corners: Any) -> Any:
     return geo.PlanarSurface.from_corner_points(top_left, top_right, bottom_right, bottom_left)
 
 
-def _point(hypocentre: np.ndarray, doubts: list[str]) -> Any:
-    doubts.append("it gives no fault, so the earthquake is a point at its hypocentre")
+def _point(hypocentre: np.ndarray, doubts: list[Text]) -> Any:
+    doubts.append(Text("no_fault"))
     lon, lat, depth = hypocentre
     half = POINT_SIDE / 2
     ends = np.transpose(_projection(lon, lat)([0, 0], [-half, half], inverse=True))

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from oq_japan_gmpe.engine.members import holds_ours
-from oq_japan_gmpe.errors import warn_once
+from oq_japan_gmpe.notes import note
 
 PURPOSE = "keep each site's sigma under JB2009"
 
@@ -62,10 +62,7 @@ def engine_scales_first() -> bool:
             seed=1,
         )
     except Exception as error:
-        warn_once(
-            "neighbouring sites may trade their sigmas under JB2009, because oq-japan-gmpe cannot "
-            f"try this engine's correlation ({type(error).__name__}: {error})"
-        )
+        note("correlation_untried", kind=type(error).__name__, error=error)
         return False
     return any(scaled)
 

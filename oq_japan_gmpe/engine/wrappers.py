@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from oq_japan_gmpe.common.quantities import family_of
 from oq_japan_gmpe.engine.members import holds_ours, members
 from oq_japan_gmpe.engine.new_imts import is_new
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.quantities import family_of
 
 
 class FactorsByIMT:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from oq_japan_gmpe.analysis.calibration.estimation import KNOTS
-from oq_japan_gmpe.analysis.calibration.fitting import Calibration
+from oq_japan_gmpe.empirical.calibration.estimation import KNOTS
+from oq_japan_gmpe.empirical.calibration.fitting import Calibration
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.figures.coast import draw_coast
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES

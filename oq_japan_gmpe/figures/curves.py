@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from oq_japan_gmpe.common.intensity import CLASS_LIMITS, CLASS_NAMES, INTENSITY
+from oq_japan_gmpe.common.quantities import DURATIONS, SPECTRA, family_of, parse_quantity
 from oq_japan_gmpe.figures import style
-from oq_japan_gmpe.intensity import CLASS_LIMITS, CLASS_NAMES, INTENSITY
-from oq_japan_gmpe.quantities import DURATIONS, SPECTRA, family_of, parse_quantity
 
 CURVES_ACROSS = 4
 #: With more branches they are drawn in grey

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from oq_japan_gmpe.analysis.psha.design import ALL_SOURCES, IN_THE_BAND
-from oq_japan_gmpe.analysis.psha.design_spectra import nearest_imt, period_of
+from oq_japan_gmpe.common.quantities import nearest_imt, period_of
 from oq_japan_gmpe.figures import style
+from oq_japan_gmpe.hazard.design.tables import ALL_SOURCES, IN_THE_BAND
 
 _HOLLOW = "A hollow point has a mark in the table"
 #: In s: the periods whose hazard curves and controlling earthquakes a report shows

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from oq_japan_gmpe.analysis.results.disaggregation import AXES
 from oq_japan_gmpe.figures import style
+from oq_japan_gmpe.jobs.disaggregation import AXES
 
 _LABELS = {
     "mag": "Magnitude",

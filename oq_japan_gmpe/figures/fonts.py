@@ -1,4 +1,4 @@
-"""A font for Japanese names: one of the system's, or that of the ``japanese`` extra."""
+"""A font for Japanese names: one of the system's, or that of matplotlib-fontja."""
 
 import contextlib
 import functools
@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from matplotlib import font_manager
+
+from oq_japan_gmpe.notes import note
 
 #: In order of preference: those of Linux, Windows and macOS, and then any with the letters
 _FAMILIES = (
@@ -31,7 +33,7 @@ def japanese_families() -> list[str]:
 
 @contextlib.contextmanager
 def explaining_missing_letters() -> Iterator[None]:
-    """One warning with the remedy, in place of matplotlib's for each letter."""
+    """One note in place of matplotlib's for each letter."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph .* missing")
         yield
@@ -39,7 +41,4 @@ def explaining_missing_letters() -> Iterator[None]:
         if not str(one.message).startswith("Glyph "):
             warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
     if any(str(one.message).startswith("Glyph ") for one in caught):
-        remedy = "; for Japanese, pip install matplotlib-fontja" if not japanese_families() else ""
-        warnings.warn(
-            f"some letters are drawn as boxes, because no font has them{remedy}", stacklevel=3
-        )
+        note("letters_missing")

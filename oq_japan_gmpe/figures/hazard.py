@@ -8,8 +8,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from oq_japan_gmpe.analysis import Calculation
-from oq_japan_gmpe.analysis.results.maps import (
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.figures import style
+from oq_japan_gmpe.figures.curves import NAMED_BRANCHES, STATISTICS, curves_figure, spectra_figures
+from oq_japan_gmpe.figures.disaggregation import disaggregation_figures
+from oq_japan_gmpe.figures.maps import Atlas, field_figures
+from oq_japan_gmpe.jobs.calculation import Calculation
+from oq_japan_gmpe.jobs.calculation_maps import (
     event_fields,
     has_one_level,
     hazard_maps,
@@ -17,12 +22,7 @@ from oq_japan_gmpe.analysis.results.maps import (
     probability_maps,
     scenario_fields,
 )
-from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.figures import style
-from oq_japan_gmpe.figures.curves import NAMED_BRANCHES, STATISTICS, curves_figure, spectra_figures
-from oq_japan_gmpe.figures.disaggregation import disaggregation_figures
-from oq_japan_gmpe.figures.maps import Atlas, field_figures
-from oq_japan_gmpe.progress import log
+from oq_japan_gmpe.notes import note
 
 DEFAULT_SITES = 3
 #: With more sites, the hazard is also mapped
@@ -99,9 +99,7 @@ def _event_maps(calculation: Calculation) -> Iterator[tuple[str, Figure]]:
         for imt, unit in dict.fromkeys((field.imt, field.unit) for field in shaking.fields):
             fields = [one for one in shaking.fields if (one.imt, one.unit) == (imt, unit)]
             if len(fields) > NAMED_BRANCHES:
-                log.info(
-                    "%s: mapping the first %d of %d branches", imt, NAMED_BRANCHES, len(fields)
-                )
+                note("first_branches_mapped", imt=imt, mapped=NAMED_BRANCHES, branches=len(fields))
             if any(np.isfinite(field.median).any() for field in fields):
                 label = style.with_unit(f"{statistic.capitalize()} {imt} of the earthquakes", unit)
                 name = f"events_{statistic}_{style.file_part(imt)}" + (

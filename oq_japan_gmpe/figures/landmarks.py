@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib import patheffects
 
-from oq_japan_gmpe.analysis.results.site_values import Scene
-from oq_japan_gmpe.places import Box
+from oq_japan_gmpe.common.geography import Box
+from oq_japan_gmpe.maps.site_values import MapAnnotation
 
 #: From GeoNames (CC BY 4.0): the largest city of most prefectures and a few more, largest first
 CITIES = {
@@ -106,7 +106,7 @@ def draw_scale_bar(axes: Any, view: Box) -> None:
     axes.annotate(f"{km:g} km", (np.mean(ends), lat), (0, 4), textcoords="offset points", **text)
 
 
-def draw_rupture(axes: Any, scene: Scene) -> None:
+def draw_rupture(axes: Any, scene: MapAnnotation) -> None:
     """Its outline on the surface, with a plane's top edge thicker, and the epicentre."""
     halo = [patheffects.withStroke(linewidth=2.2, foreground="white")]
     for outline in scene.rupture:

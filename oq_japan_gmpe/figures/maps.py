@@ -13,16 +13,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from oq_japan_gmpe.analysis.results.gridding import SiteArrangement
-from oq_japan_gmpe.analysis.results.maps import scene_of
-from oq_japan_gmpe.analysis.results.site_values import Field, Scene, SiteValues
-from oq_japan_gmpe.analysis.scenario.shake_map import ShakeMap
+from oq_japan_gmpe.common.geography import Box
+from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.figures import coast, landmarks, scales, style
 from oq_japan_gmpe.files import jshis
 from oq_japan_gmpe.files.jshis import cells
-from oq_japan_gmpe.intensity import INTENSITY
-from oq_japan_gmpe.places import Box
+from oq_japan_gmpe.maps.gridding import SiteArrangement
+from oq_japan_gmpe.maps.site_values import Field, MapAnnotation, SiteValues
+from oq_japan_gmpe.scenario.medians import ShakeMapTables
 
 PANELS_ACROSS = 3
 PIXELS = 700
@@ -32,15 +31,15 @@ HATCH = "//"
 
 @style.collected
 def draw_shakemap(
-    result: ShakeMap | SiteValues, records: pd.DataFrame | None = None
+    result: ShakeMapTables | SiteValues, records: pd.DataFrame | None = None
 ) -> Iterator[tuple[str, Figure]]:
     """
     Maps of the medians, under the result of :func:`analysis.records_on_map` if it is given;
     and of their ratios to the first model's, or for intensity their differences.
     """
-    if isinstance(result, ShakeMap):
-        scene = result.scene or (scene_of(result.calculation) if result.calculation else Scene(""))
-        result = SiteValues.from_table(result.medians, scene)
+    if isinstance(result, ShakeMapTables):
+        records = result.records if records is None else records
+        result = SiteValues.from_table(result.medians, result.scene)
     return field_figures(result, records)
 
 
@@ -49,7 +48,7 @@ def draw_site_model(sites: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
     """The Vs30 of the result of :func:`analysis.site_model`."""
     field = Field("", "Vs30", "m/s", "", sites["vs30"].to_numpy())
     atlas = Atlas(
-        SiteValues(sites, [field], Scene("Site model", notes=(f"Ground: {jshis.CREDIT}.",)))
+        SiteValues(sites, [field], MapAnnotation("Site model", notes=(f"Ground: {jshis.CREDIT}.",)))
     )
     yield "vs30", atlas.values([field], "Vs30 [m/s]", colours="YlOrBr_r")
 
@@ -291,7 +290,7 @@ def _middles(low: float, high: float, count: float) -> np.ndarray:
     return (edges[:-1] + edges[1:]) / 2
 
 
-def _within(scene: Scene, view: Box) -> Scene:
+def _within(scene: MapAnnotation, view: Box) -> MapAnnotation:
     """Without the marks that the frame leaves out, so that the legend does not name them."""
     frame, place = shapely.box(*view), scene.hypocentre
     return replace(
@@ -305,7 +304,7 @@ def _area(outline: np.ndarray) -> Any:
     return shapely.MultiPoint(outline).convex_hull
 
 
-def _view(arrangement: SiteArrangement, scene: Scene) -> Box:
+def _view(arrangement: SiteArrangement, scene: MapAnnotation) -> Box:
     """All the sites and the whole rupture, in a frame that is not too narrow."""
     low = np.array([arrangement.lon.min(), arrangement.lat.min()])
     high = np.array([arrangement.lon.max(), arrangement.lat.max()])

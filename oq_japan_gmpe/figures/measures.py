@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 from matplotlib.figure import Figure
 
+from oq_japan_gmpe.common.quantities import SPECTRA, UNITS, parse_quantity
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.files.flatfile import motion_column
-from oq_japan_gmpe.quantities import SPECTRA, UNITS, parse_quantity
 
 _CURVES = {"h1": "North–south", "h2": "East–west", "v": "Vertical", "resultant": "Resultant"}
 

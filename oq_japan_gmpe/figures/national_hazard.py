@@ -9,16 +9,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
-from oq_japan_gmpe.analysis.psha import results
-from oq_japan_gmpe.analysis.psha.curves import FRACTILES
-from oq_japan_gmpe.analysis.psha.logic_trees import TREE_MEAN
+from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.figures.curves import curves_figure, spectra_figures
 from oq_japan_gmpe.figures.design import shown_imts
 from oq_japan_gmpe.figures.hazard import DEFAULT_SITES, UNMAPPED_SITES
 from oq_japan_gmpe.figures.maps import Atlas
-from oq_japan_gmpe.intensity import INTENSITY
+from oq_japan_gmpe.hazard import tables as results
+from oq_japan_gmpe.hazard.curves.hazard_curves import FRACTILES
+from oq_japan_gmpe.hazard.trees.logic_trees import TREE_MEAN
 
 #: As the engine names them, by which the curves get their look
 _STATISTICS = {label: f"quantile-{share:g}" for label, share in FRACTILES.items()}
@@ -26,7 +26,7 @@ _STATISTICS = {label: f"quantile-{share:g}" for label, share in FRACTILES.items(
 
 @style.collected
 def draw_hazard(
-    hazard: results.Hazard, sites: Sequence[int] | None = None
+    hazard: results.HazardTables, sites: Sequence[int] | None = None
 ) -> Iterator[tuple[str, Figure]]:
     """
     The curves and spectra of the result of :func:`analysis.hazard`, and with ten sites or more its
@@ -71,7 +71,7 @@ def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(model=models, place=rows["place"] + ground)
 
 
-def _maps(hazard: results.Hazard) -> Iterator[tuple[str, Figure]]:
+def _maps(hazard: results.HazardTables) -> Iterator[tuple[str, Figure]]:
     maps = results.maps_of(hazard)
     atlas = Atlas(maps["hazard_map"])
     for imt in dict.fromkeys(field.imt for field in maps["hazard_map"].fields):

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from oq_japan_gmpe.common.intensity import INTENSITY
+from oq_japan_gmpe.common.quantities import DURATIONS, family_of
 from oq_japan_gmpe.figures import style
-from oq_japan_gmpe.intensity import INTENSITY
-from oq_japan_gmpe.quantities import DURATIONS, family_of
 
 
 @style.collected

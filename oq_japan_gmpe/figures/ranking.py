@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.stats import norm
 
-from oq_japan_gmpe.analysis.regression.weights import ALL, RESAMPLES
+from oq_japan_gmpe.common.intensity import INTENSITY
+from oq_japan_gmpe.common.quantities import DURATIONS, SPECTRA, family_of, parse_quantity
+from oq_japan_gmpe.empirical.regression.weights import ALL, RESAMPLES
 from oq_japan_gmpe.figures import style
-from oq_japan_gmpe.intensity import INTENSITY
-from oq_japan_gmpe.quantities import DURATIONS, SPECTRA, family_of, parse_quantity
 
 _STATISTICS = {"bias": "Bias ± standard error [ln]", "tau": "tau [ln]", "phi": "phi [ln]"}
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from oq_japan_gmpe.common.intensity import reported_intensity
+from oq_japan_gmpe.common.quantities import GAL_PER_G, Quantity
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.files.record_flags import CHANNELS
-from oq_japan_gmpe.intensity import reported_intensity
-from oq_japan_gmpe.quantities import GAL_PER_G, Quantity
 from oq_japan_gmpe.records import Record, Settings
 from oq_japan_gmpe.records.measures import columns
 from oq_japan_gmpe.records.processing import Processed

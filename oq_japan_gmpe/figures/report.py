@@ -8,23 +8,25 @@ from importlib import metadata, resources
 from string import Template
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe import __version__
-from oq_japan_gmpe.analysis.psha import results
-from oq_japan_gmpe.analysis.psha.design import ALL_SOURCES
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.figures import design, style
 from oq_japan_gmpe.figures.curves import curves_figure
 from oq_japan_gmpe.figures.design import NAMED_SHARE, chance, leading
 from oq_japan_gmpe.figures.source_map import sources_figure
-from oq_japan_gmpe.gsim.common.ground_groups import group_membership
+from oq_japan_gmpe.gsim.common.ground_groups import VS30_EDGES
+from oq_japan_gmpe.hazard import tables as results
+from oq_japan_gmpe.hazard.design.tables import ALL_SOURCES
+from oq_japan_gmpe.notes import WARNING
 
 #: Ours: with more sites than this, the page has one line for each place and details of the first
 DETAILED_SITES = 12
 _DURATIONS = {"TA(0.2)": "Above 0.2 of the peak", "TA(0.5)": "Above 0.5 of the peak"}
 _HEADINGS = {**_DURATIONS, "LPGV": "Velocity, LPGV", "LPGD": "Displacement, LPGD"}
-_GROUND_CLASSES = ("1 (rock)", "2 (stiff soil)", "3 (soft soil)")
+_GROUND_CLASSES = ("3 (soft soil)", "2 (stiff soil)", "1 (rock)")
 _EXTRAPOLATED, _UNKNOWN, _NONLINEAR, _NEAR_FIELD = "†*§¶"
 _MARKS = {
     _EXTRAPOLATED: "More than half of this value comes from earthquakes beyond the model's data.",
@@ -36,7 +38,7 @@ _MARKS = {
 Tables = Mapping[str, pd.DataFrame]
 
 
-def design_report(hazard: results.Hazard) -> str:
+def design_report(hazard: results.HazardTables) -> str:
     """
     The result of :func:`analysis.hazard` with ``design=True``, as the text of an HTML page that
     needs no other file.
@@ -49,16 +51,17 @@ def design_report(hazard: results.Hazard) -> str:
         *(f"we take {x}" for x in account.details("taken")),
         *account.details("assumed", "converted", "filled"),
     ]
+    pressing = [x for x in account if x.severity == WARNING or x.action in ("caveat", "caution")]
     page = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     return Template(page).substitute(
         description=escape(f"{hazard.scene.description}, {hazard.years} years"),
         notes=escape(" ".join(hazard.scene.notes)),
-        cautions=_items([*account.details("caveat", "caution"), *account.details("missing")]),
+        cautions=_items(one.text() for one in pressing if one.text() not in hazard.scene.notes),
         summary=_summary(hazard) if len(hazard.sites) > 1 else "",
         sites="\n".join(f"<section>{''.join(_site(hazard, site))}</section>" for site in sites),
         inputs=_table(["Input", "Value"], _inputs(hazard), texts=2),
         assumptions=_items(assumed),
-        limits=_items(account.details("limit")),
+        limits=_items(x.text() for x in account.having("limit", "missing") if x not in pressing),
         papers=_items(account.details("cite")),
     )
 
@@ -114,7 +117,7 @@ def _per_cent(share: float) -> str:
     return "unknown" if pd.isna(share) else f"{share:.0%}"
 
 
-def _summary(hazard: results.Hazard) -> str:
+def _summary(hazard: results.HazardTables) -> str:
     """A line for every row of the list."""
     values = results.design_at(hazard)["design_values"]
     values = values[values["component"] != "vertical"]
@@ -140,7 +143,7 @@ def _summary(hazard: results.Hazard) -> str:
     return "".join(tables)
 
 
-def _site(hazard: results.Hazard, site: int) -> Iterator[str]:
+def _site(hazard: results.HazardTables, site: int) -> Iterator[str]:
     tables, years, alone = (
         results.design_at(hazard, site),
         hazard.years,
@@ -148,8 +151,9 @@ def _site(hazard: results.Hazard, site: int) -> Iterator[str]:
     )
     [(lon, lat, vs30)] = alone.sites[["lon", "lat", "vs30"]].to_numpy()
     yield _element("h2", results.describe_site(hazard, site))
+    # The durations always come from Kawashima's relation, and by default the vertical does too.
     if pd.notna(vs30):
-        name = _GROUND_CLASSES[group_membership("vs30", vs30).argmax()]
+        name = _GROUND_CLASSES[np.searchsorted(VS30_EDGES, vs30)]
         yield _element("p", f"By its Vs30, the ground is of Kawashima's class {name}.")
     values = tables["design_values"]
     if values["level"].isna().all():
@@ -182,11 +186,16 @@ def _site(hazard: results.Hazard, site: int) -> Iterator[str]:
     yield _picture("controlling sources", sources_figure, [sources[x] for x in largest], lon, lat)
 
     yield _element("h3", "Motion to expect from those earthquakes")
+    if "conditional_values" not in tables:
+        return
     conditional = leading(tables["conditional_values"], tables)
-    yield _conditional(conditional[conditional["imt"].isin(_DURATIONS)], "Duration", years)
-    yield _picture(
-        "envelopes", design.envelopes_figure, leading(tables["envelopes"], tables), years
-    )
+    if len(durations := conditional[conditional["imt"].isin(_DURATIONS)]):
+        yield _conditional(durations, "Duration", years)
+        yield _picture(
+            "envelopes", design.envelopes_figure, leading(tables["envelopes"], tables), years
+        )
+    else:
+        yield _element("p", "There is no duration, since its shortest period has no design value.")
     peaks = conditional[conditional["imt"].isin(["LPGV", "LPGD"])].query("component != 'vertical'")
     if len(sound := peaks[~(peaks["too_low"] | peaks["extrapolated"])]):
         yield _conditional(sound, "Horizontal peaks in the 2–20 s band", years)
@@ -280,7 +289,7 @@ def _conditional(rows: pd.DataFrame, title: str, years: int) -> str:
     return _table(["Source", "Share", *headings], lines, caption)
 
 
-def _inputs(hazard: results.Hazard) -> list[tuple[str, str]]:
+def _inputs(hazard: results.HazardTables) -> list[tuple[str, str]]:
     sources = hazard.sources[hazard.sources["source"] != ""]
     return [
         *hazard.inputs.items(),

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from oq_japan_gmpe.analysis.regression.ranking import Residuals
+from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.figures import ranking, style
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES
-from oq_japan_gmpe.intensity import INTENSITY
 
 #: More points than this only blacken the panel; the binned means still use all
 MAX_POINTS = 20_000
@@ -19,7 +18,7 @@ BINS = 8
 
 
 @style.collected
-def draw_residuals(result: Residuals) -> Iterator[tuple[str, Figure]]:
+def draw_residuals(result: Any) -> Iterator[tuple[str, Figure]]:
     """For each IMT, trends and histograms by model; then the scatter by period, and the weights."""
     residuals = result.residuals
     distance = next((name for name in DISTANCES if name in residuals), "Distance")

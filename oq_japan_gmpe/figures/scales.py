@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.ticker import MaxNLocator
 
+from oq_japan_gmpe.common.intensity import CLASS_COLOURS, CLASS_LIMITS, CLASS_NAMES
 from oq_japan_gmpe.figures.style import three_digits
-from oq_japan_gmpe.intensity import CLASS_COLOURS, CLASS_LIMITS, CLASS_NAMES
 
 MOST_STEPS = 12
 #: Within a decade, from the finest

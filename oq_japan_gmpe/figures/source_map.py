@@ -9,13 +9,13 @@ import shapely
 from matplotlib.figure import Figure
 from shapely.plotting import patch_from_polygon
 
-from oq_japan_gmpe.analysis.psha.neighbourhood import CELL
-from oq_japan_gmpe.analysis.psha.sources import Background, Recurring, Source
-from oq_japan_gmpe.analysis.scenario.faults import planes_of
+from oq_japan_gmpe.common.geography import Box
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.figures.coast import draw_coast
 from oq_japan_gmpe.figures.landmarks import draw_scale_bar
-from oq_japan_gmpe.places import Box
+from oq_japan_gmpe.hazard.sources.source_filter import CELL
+from oq_japan_gmpe.hazard.sources.types import Background, Recurring, Source
+from oq_japan_gmpe.ruptures.faults import planes_of
 
 _MOST_PANELS, _ACROSS = 12, 4
 #: In degrees: the least that a map shows around the site, and the width of a vertical fault

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 from matplotlib.figure import Figure
 
-from oq_japan_gmpe.analysis.regression.station_fit import REFERENCE_CASE, Fit
+from oq_japan_gmpe.common.progress import track
+from oq_japan_gmpe.common.quantities import UNITS, parse_quantity
+from oq_japan_gmpe.empirical.regression.station_fit import REFERENCE_CASE, Fit
 from oq_japan_gmpe.figures import style
-from oq_japan_gmpe.progress import log, track
-from oq_japan_gmpe.quantities import UNITS, parse_quantity
+from oq_japan_gmpe.notes import note
 
 STATIONS_PER_SHEET = 6
 
@@ -24,9 +25,7 @@ def draw_fit(result: Fit, limit: int = 96) -> Iterator[tuple[str, Figure]]:
     ).sort_values("period")
     counts = spectra.groupby("station")["records"].max().sort_values(ascending=False, kind="stable")
     if len(counts) > limit:
-        log.info(
-            "Drawing the %d best recorded of %d stations; see --plot-stations", limit, len(counts)
-        )
+        note("best_stations_drawn", drawn=limit, stations=len(counts))
     starts = range(0, min(limit, len(counts)), STATIONS_PER_SHEET)
     for number, start in enumerate(track(starts, "Drawing sheets", len(starts)), 1):
         sheet = counts.iloc[:limit].iloc[start : start + STATIONS_PER_SHEET]

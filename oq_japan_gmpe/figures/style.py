@@ -14,10 +14,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from oq_japan_gmpe.common.intensity import ALL_COMPONENTS, INTENSITY
+from oq_japan_gmpe.common.quantities import DURATIONS
 from oq_japan_gmpe.figures import fonts
 from oq_japan_gmpe.files.staging import file_part as file_part
-from oq_japan_gmpe.intensity import ALL_COMPONENTS, INTENSITY
-from oq_japan_gmpe.quantities import DURATIONS
 
 _SETTINGS: Any = {
     "font.size": 9,

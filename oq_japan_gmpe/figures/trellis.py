@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from oq_japan_gmpe.analysis.flatfiles.overlay import DISTANCE_WINDOW, MAGNITUDE_WINDOW
-from oq_japan_gmpe.analysis.prediction.logic_tree import WEIGHTED_MEDIAN
+from oq_japan_gmpe.common.intensity import INTENSITY
+from oq_japan_gmpe.common.quantities import DURATIONS, family_of
+from oq_japan_gmpe.empirical.flatfiles.near_records import DISTANCE_WINDOW, MAGNITUDE_WINDOW
 from oq_japan_gmpe.figures import style
-from oq_japan_gmpe.intensity import INTENSITY
-from oq_japan_gmpe.quantities import DURATIONS, family_of
+from oq_japan_gmpe.models.logic_tree import WEIGHTED_MEDIAN
 
 _AGAINST_REFERENCE = {"ratio": "Ratio to", "difference": "Difference from"}
 

@@ -11,10 +11,10 @@ from collections.abc import Generator, Iterator
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple, TextIO, cast
 
+from oq_japan_gmpe.common.progress import track
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import note_input
 from oq_japan_gmpe.files.tables.encoding import guess_encoding
-from oq_japan_gmpe.progress import track
 
 _TAR_SUFFIXES = (".tar", ".tgz", ".tar.gz")
 ARCHIVE_SUFFIXES = (*_TAR_SUFFIXES, ".zip", ".gz")

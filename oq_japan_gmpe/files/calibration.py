@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -155,6 +156,7 @@ class CalibrationFile:
 
 def read_calibration(path: str | os.PathLike[str]) -> CalibrationFile:
     """The file's contents, or an error that says what is wrong with it."""
+    path = Path(path, "calibration.json") if Path(path).is_dir() else path  # as ``save`` leaves it
     with open_text(path) as file:
         text = file.read()
     try:

@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import tempfile
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,9 +15,10 @@ import pandas as pd
 
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.archives import DAMAGED
-from oq_japan_gmpe.files.staging import note_input
+from oq_japan_gmpe.files.staging import SCRATCH_PREFIX, note_input
 from oq_japan_gmpe.files.tables.encoding import guess_encoding, open_text, parse_json
 from oq_japan_gmpe.files.tables.sheets import is_workbook
+from oq_japan_gmpe.notes import note
 
 _ENDINGS = (".gpkg", ".geojson", ".shp", ".kml", ".json", ".kmz", ".zip")
 _DRIVERS = {b"SQLite format 3": "GPKG", b"\0\0\x27\x0a": "ESRI Shapefile"}
@@ -32,8 +32,23 @@ class _Layer(NamedTuple):
     features: list[Any]
 
 
-def read_layer(path: str | os.PathLike[str]) -> pd.DataFrame | None:
-    """Each feature's attributes, ``lon`` and ``lat``, by number. None for a table's file."""
+class Layer(NamedTuple):
+    """The features of one layer, numbered from 1."""
+
+    attributes: pd.DataFrame
+    #: The coordinates of their points, eastwards and northwards; NaN for another geometry
+    x: pd.Series
+    y: pd.Series
+    #: As PROJ reads it; empty if the file names none
+    crs: str
+
+    def table(self) -> pd.DataFrame:
+        """The attributes, with empty columns ``lon`` and ``lat`` for the positions."""
+        return self.attributes.assign(lon="", lat="")
+
+
+def read_layer(path: str | os.PathLike[str]) -> Layer | None:
+    """The first layer that has points, or None if the file is a table."""
     try:
         layers = list(_layers(Path(path)))
         with_points = [one for one in layers if any(map(_point, one.features))]
@@ -45,17 +60,16 @@ def read_layer(path: str | os.PathLike[str]) -> pd.DataFrame | None:
         return None
     if not with_points:
         raise InputError(f"{path}: has no points. For lines or polygons, export their centres")
-    name, crs, features = with_points[0]
-    if others := sorted({one.name for one in with_points} - {name}):
-        warnings.warn(f"{path}: only {name} is read, not {', '.join(others)}", stacklevel=2)
+    (name, crs, features), *others = with_points
+    # A zip may hold one layer in several formats.
+    if unread := [x.name for x in others if x.name != name or len(x.features) != len(features)]:
+        note("layers_unread", path=path, layer=name, others=unread)
     x, y = np.transpose([_point(one) or (np.nan, np.nan) for one in features])
-    if not crs:
-        warnings.warn(f"{path}: names no coordinate system, so JGD is assumed", stacklevel=2)
-    lon, lat = _in_degrees(path, crs or _DEGREES, x, y)
+
     rows = [{k: _scalar(v) for k, v in (one.get("properties") or {}).items()} for one in features]
     frame = pd.DataFrame(rows, range(1, len(rows) + 1), dtype=object)
     frame = frame.rename(columns={"lon": "lon_in_list", "lat": "lat_in_list"})
-    return frame.assign(lon=lon, lat=lat)
+    return Layer(frame, pd.Series(x, frame.index), pd.Series(y, frame.index), crs)
 
 
 def _scalar(value: Any) -> Any:
@@ -69,19 +83,6 @@ def _point(feature: Any) -> tuple[float, ...]:
     return tuple(numbers[:2]) if len(numbers) in (2, 3) else ()
 
 
-def _in_degrees(path: object, crs: str, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    import pyproj
-
-    try:
-        found = pyproj.Transformer.from_crs(crs, _DEGREES, always_xy=True).transform([*x], [*y])
-    except pyproj.ProjError as error:
-        raise InputError(f"{path}: its coordinate system cannot be used: {error}") from None
-    is_valid = (np.abs(found) <= [[180], [90]]).all(axis=0)
-    if not is_valid.any():
-        raise InputError(f"{path}: its points are not in degrees, and it names no projection")
-    return np.where(is_valid, found, np.nan)
-
-
 def _layers(path: Path) -> Iterator[_Layer]:
     """A file's content tells its format, but in a zip its name does."""
     if not path.is_file() or is_workbook(path):
@@ -90,11 +91,13 @@ def _layers(path: Path) -> Iterator[_Layer]:
     with open(path, "rb") as file:
         start = file.read(16)
     if start.startswith(b"PK\3\4"):
-        with tempfile.TemporaryDirectory(prefix="oq-japan-") as folder:
+        with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as folder:
             shutil.unpack_archive(path, folder, "zip")
             for ending in _ENDINGS:
                 for member in sorted(Path(folder).rglob("[!.]*")):
-                    yield from _layers(member) if member.suffix.lower() == ending else ()
+                    inner = member.parent.relative_to(folder)
+                    for one in _layers(member) if member.suffix.lower() == ending else ():
+                        yield one._replace(name=(inner / one.name).as_posix())
     elif drivers := [driver for magic, driver in _DRIVERS.items() if start.startswith(magic)]:
         yield from _by_gdal(path, drivers)
     elif start.decode("latin-1").strip("\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(("{", "<")):
@@ -112,15 +115,46 @@ def _by_gdal(path: Path, drivers: list[str]) -> Iterator[_Layer]:
     import fiona
 
     parts = {x.suffix.lower(): x for x in path.parent.iterdir() if x.stem == path.stem}
-    encoding = None
-    if drivers != ["GPKG"] and ".cpg" not in parts and ".dbf" in parts:
-        table = parts[".dbf"].read_bytes()
-        start = int.from_bytes(table[8:10], "little")
-        names = [table[at : at + 11].partition(b"\0")[0] for at in range(32, start - 1, 32)]
-        encoding = guess_encoding(b" ".join([*names, table[start:]])).encoding.removesuffix("-sig")
-    for name in fiona.listlayers(path):
-        with fiona.open(path, layer=name, encoding=encoding, enabled_drivers=drivers) as layer:
-            yield _Layer(name, layer.crs_wkt, [one.__geo_interface__ for one in layer])
+    with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as folder:
+        encoding = None
+        if drivers != ["GPKG"] and ".dbf" in parts:
+            table = parts[".dbf"].read_bytes()
+            encoding = _encoding(table, parts.get(".cpg"))
+            if (mended := _with_decimals(table)) != table:
+                for one in filter(Path.is_file, parts.values()):
+                    shutil.copyfile(one, Path(folder, one.name))
+                Path(folder, parts[".dbf"].name).write_bytes(mended)
+                path = Path(folder, path.name)
+        for name in fiona.listlayers(path):
+            with fiona.open(path, layer=name, encoding=encoding, enabled_drivers=drivers) as layer:
+                yield _Layer(name, layer.crs_wkt, [one.__geo_interface__ for one in layer])
+
+
+def _fields(table: bytes) -> range:
+    """Where a dBASE table has the 32 bytes that describe each field."""
+    return range(32, int.from_bytes(table[8:10], "little") - 32, 32)
+
+
+def _encoding(table: bytes, code_page: Path | None) -> str | None:
+    """The encoding of a dBASE table; None if GDAL is to take it from the ``.cpg`` file."""
+    if code_page:  # what Windows calls Shift-JIS has more letters, such as 髙 and ㈱
+        return "cp932" if re.search(rb"(?i)s(hift)?[-_ ]?jis|932", code_page.read_bytes()) else None
+    names = [table[at : at + 11].partition(b"\0")[0] for at in _fields(table)]
+    rows = table[int.from_bytes(table[8:10], "little") :]
+    return guess_encoding(b" ".join([*names, rows])).encoding.removesuffix("-sig")
+
+
+def _with_decimals(table: bytes) -> bytes:
+    """Declare decimals in each numeric field that holds some. GDAL would cut them off."""
+    mended, offset = bytearray(table), 1
+    start, length = (int.from_bytes(table[at : at + 2], "little") for at in (8, 10))
+    for at in _fields(table):
+        kind, width, decimals = table[at + 11 : at + 12], table[at + 16], table[at + 17]
+        cells = (table[x : x + width] for x in range(start + offset, len(table), length))
+        if kind in b"NF" and not decimals and any(b"." in cell for cell in cells):
+            mended[at + 17] = 1
+        offset += width
+    return bytes(mended)
 
 
 def _placemarks(text: str) -> Iterator[dict[str, Any]]:

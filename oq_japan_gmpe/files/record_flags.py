@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.quantities import DURATIONS, RECORD_SPECTRA
+from oq_japan_gmpe.common.quantities import DURATIONS, RECORD_SPECTRA
 
 #: Ours: a fault that spoils the long-period peaks also spoils spectra from this period, in s
 LONG_PERIODS_FROM = 2.0

@@ -7,25 +7,21 @@ import itertools
 import json
 import os
 import re
-import shutil
 import tempfile
-import warnings
-from collections.abc import Iterable, Iterator
-from contextvars import ContextVar
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.progress import log
+from oq_japan_gmpe.notes import Account, current_account, note
 
 AnyPath = str | os.PathLike[str]
 
 #: In an output folder: what each command last wrote there, with a digest of each file
 MANIFEST = ".oq-japan.json"
-_SCRATCH_PREFIX = ".oq-japan-"
+_STAGING_PREFIX = ".oq-japan-"
 
-_files_read: ContextVar[set[Path]] = ContextVar("files_read")
-#: Where each scratch folder under way will move
-_targets: dict[Path, Path] = {}
+#: That of our folders among the system's temporary files
+SCRATCH_PREFIX = "oq-japan-"
 
 
 def file_part(text: object) -> str:
@@ -33,67 +29,64 @@ def file_part(text: object) -> str:
     return re.sub(r"[^\w.]+", "_", str(text)).strip("_")
 
 
-@contextlib.contextmanager
-def guarding_inputs() -> Iterator[None]:
-    """Within the block, every file that our readers open is an input of all later output."""
-    token = _files_read.set(set())
-    try:
-        yield
-    finally:
-        _files_read.reset(token)
+def account_beside(file: AnyPath) -> Path:
+    """Where a result that is one file has its account."""
+    return Path(file).parent / f"{Path(file).stem}_account.csv"
 
 
 def note_input(path: AnyPath) -> None:
-    """For a reader to call, since no flag names such files as a model's own."""
-    _files_read.get(set()).add(Path(path).resolve())
+    """Record that the run reads this file, so that none of its output replaces it."""
+    if account := current_account():
+        account.inputs.add(Path(path).resolve())
 
 
 @contextlib.contextmanager
 def staged_folder(
-    folder: AnyPath, inputs: Iterable[AnyPath | None] = (), writer: str | None = None
+    folder: AnyPath,
+    inputs: Iterable[AnyPath | None] = (),
+    writer: str | None = None,
+    is_current: Callable[[str], bool] = lambda name: False,
 ) -> Iterator[Path]:
     """
     A scratch folder whose files move into ``folder`` on success, but never over an input.
 
-    A file in their way is renamed, unless it is just as we wrote it. What the same ``writer``
-    left there last time, and has not now replaced, is removed.
+    A file in their way is renamed, unless it is just as we wrote it. What the same ``writer`` left
+    there last time, and has not now replaced, is removed, unless its name ``is_current``.
     """
     target = Path(folder).resolve()
-    existing = next(path for path in (target, *target.parents) if path.exists())
-    if not existing.is_dir():
-        raise InputError(f"{existing} is a file, not a folder for output")
+    existing = nearest_folder(target)
     # On the target's own file system, where a move is atomic
-    with tempfile.TemporaryDirectory(prefix=_SCRATCH_PREFIX, dir=existing) as scratch:
-        _targets[Path(scratch)] = target
-        try:
-            yield Path(scratch)
-        finally:
-            del _targets[Path(scratch)]
+    with tempfile.TemporaryDirectory(prefix=_STAGING_PREFIX, dir=existing) as scratch:
+        yield Path(scratch)
         files = [path for path in Path(scratch).rglob("*") if path.is_file()]
         moves = {path: target / path.relative_to(scratch) for path in files}
-        protected = {Path(path).resolve() for path in inputs if path} | _files_read.get(set())
+        protected = {Path(path).resolve() for path in inputs if path}
+        protected |= (current_account() or Account()).inputs
         _require_free(moves, protected)
         # Output within staged output is recorded when that moves.
-        is_final = not any(part.startswith(_SCRATCH_PREFIX) for part in target.parts)
+        is_final = not any(part.startswith(_STAGING_PREFIX) for part in target.parts)
         if is_final:
             _set_aside_users_work(moves)
         for source, destination in moves.items():
             destination.parent.mkdir(parents=True, exist_ok=True)
             os.replace(source, destination)
         if is_final and target.is_dir():
-            _record(target, writer, set(moves.values()), protected)
+            _record(target, writer, set(moves.values()), protected, is_current)
 
 
-def rescued(folder: Path, name: str) -> Path:
-    """The folder; or if it is about to vanish, a copy called ``name``, beside any results."""
-    for scratch, target in _targets.items():
-        if folder.resolve().is_relative_to(scratch):
-            with staged_folder(target / name, writer=name) as copy:
-                shutil.copytree(folder, copy, dirs_exist_ok=True)
-            return target / name
-    if folder.name.startswith("oq-japan-") and folder.parent.samefile(tempfile.gettempdir()):
-        return Path(shutil.copytree(folder, tempfile.mkdtemp(name), dirs_exist_ok=True))
-    return folder
+def nearest_folder(target: Path) -> Path:
+    """The folder, or else its nearest parent that exists."""
+    existing = next(path for path in (target, *target.parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"{existing} is a file, not a folder for output")
+    return existing
+
+
+def is_scratch(folder: Path) -> bool:
+    """Whether it is, or lies in, one of our temporary folders."""
+    top = Path(tempfile.gettempdir()).resolve()
+    ours = (one for one in (folder.resolve(), *folder.resolve().parents) if one.parent == top)
+    return any(one.name.startswith(SCRATCH_PREFIX) for one in ours)
 
 
 def _require_free(moves: dict[Path, Path], protected: set[Path]) -> None:
@@ -103,7 +96,8 @@ def _require_free(moves: dict[Path, Path], protected: set[Path]) -> None:
         is_input = destination.is_file() and destination.resolve() in protected
         if is_input and not filecmp.cmp(source, destination, shallow=False):
             raise InputError(
-                f"the output would overwrite the input {destination}: choose another --out"
+                f"the output would overwrite the input {destination}: choose another "
+                "`--out|folder or name`"
             )
 
 
@@ -120,10 +114,16 @@ def _set_aside_users_work(moves: dict[Path, Path]) -> None:
         if (old, _digest(old)) not in ours and not filecmp.cmp(source, old, shallow=False):
             names = (Path(f"{old}.bak{number or ''}") for number in itertools.count())
             kept = old.rename(next(name for name in names if not name.exists()))
-            warnings.warn(f"{old} may be your own work, so it is kept as {kept}", stacklevel=2)
+            note("file_set_aside", file=old, kept_as=kept)
 
 
-def _record(folder: Path, writer: str | None, written: set[Path], protected: set[Path]) -> None:
+def _record(
+    folder: Path,
+    writer: str | None,
+    written: set[Path],
+    protected: set[Path],
+    is_current: Callable[[str], bool],
+) -> None:
     """Bring the manifest up to date. Files without a writer never become stale."""
     manifest = _read_manifest(folder)
     digests = {path.relative_to(folder).as_posix(): _digest(path) for path in sorted(written)}
@@ -132,7 +132,8 @@ def _record(folder: Path, writer: str | None, written: set[Path], protected: set
         for name, digest in manifest.pop(writer or "", {}).items()
         if name not in digests and (folder / name).is_file()
     }
-    kept = _remove_stale(folder, earlier, protected) if writer else earlier
+    kept = {name: digest for name, digest in earlier.items() if not writer or is_current(name)}
+    kept |= _remove_stale(folder, dict(sorted(earlier.items() - kept.items())), protected)
     others = {
         other: {name: digest for name, digest in files.items() if name not in digests}
         for other, files in manifest.items()
@@ -156,11 +157,9 @@ def _remove_stale(folder: Path, stale: dict[str, str], protected: set[Path]) -> 
             if path.parent != folder and not any(path.parent.iterdir()):
                 path.parent.rmdir()
         else:
-            warnings.warn(
-                f"{path} is from an earlier run, but is kept: it was edited", stacklevel=2
-            )
+            note("edited_file_kept", file=path)
     if removed:
-        log.info("Removed what only the earlier run wrote: %s", ", ".join(removed))
+        note("stale_files_removed", files=removed)
     return kept
 
 

@@ -9,7 +9,7 @@ from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 from openquake.hazardlib.imt import PGA
 
-from oq_japan_gmpe.description import Description, Limit
+from oq_japan_gmpe.common.description import Description, Limit
 from oq_japan_gmpe.engine.options import BLANK, Blank
 from oq_japan_gmpe.gsim.common.coefficients import Coefficients, Row, by_name
 from oq_japan_gmpe.gsim.common.linear_form import SYMBOLS

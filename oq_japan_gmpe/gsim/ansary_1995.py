@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from openquake.hazardlib import const
 
-from oq_japan_gmpe.checks import choice
+from oq_japan_gmpe.common.checks import choice
+from oq_japan_gmpe.common.quantities import SPECTRA, family_of
 from oq_japan_gmpe.components import COMPONENTS, component_factor
 from oq_japan_gmpe.engine.descriptions import description_of, engine_component
 from oq_japan_gmpe.engine.options import BLANK
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE, Adjustment, Adjustments, hold
 from oq_japan_gmpe.gsim.common.relation import declare_component
-from oq_japan_gmpe.quantities import SPECTRA, family_of
 
 _FAMILIES = ("PGA", "PGV", "PGD", *SPECTRA)
 

@@ -13,18 +13,19 @@ import numpy as np
 from openquake.hazardlib import const
 from openquake.hazardlib import imt as engine_imts
 
-from oq_japan_gmpe.checks import number
-from oq_japan_gmpe.description import MJ, DataRange, Description, Limit
+from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.description import DataRange, Description, Limit, scale_in_words
+from oq_japan_gmpe.common.quantities import SPECTRA, family_of
 from oq_japan_gmpe.engine.descriptions import description_of
 from oq_japan_gmpe.engine.members import is_ours, with_members
 from oq_japan_gmpe.engine.options import BLANK, changed
-from oq_japan_gmpe.errors import InputError, warn_once
+from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.calibration import CalibrationFile, read_calibration, trend_columns
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE, Adjustments, hold
 from oq_japan_gmpe.gsim.common.context_reader import ContextReader
 from oq_japan_gmpe.gsim.common.fitted_inputs import FittedInputs
 from oq_japan_gmpe.gsim.common.kriging import Kriging, SiteCache
-from oq_japan_gmpe.quantities import SPECTRA, family_of
+from oq_japan_gmpe.notes import note
 
 #: Ours: a period is interpolated only between fitted ones that are at most this factor apart
 WIDEST_GAP = 2.0
@@ -53,7 +54,13 @@ def _weights(calibration: CalibrationFile, name: str, imt: Any) -> dict[str, flo
             f"{name} cannot predict {imt}: it offers {', '.join(calibration.imts)}, and periods "
             f"between two of those that are at most a factor of {WIDEST_GAP:g} apart"
         )
-    warn_once(f"{name}: {imt} is interpolated between {periods[shorter]} and {periods[longer]}")
+    note(
+        "calibration_interpolated",
+        model=name,
+        imt=imt,
+        shorter=periods[shorter],
+        longer=periods[longer],
+    )
     share = math.log(imt.period / shorter) / math.log(longer / shorter)
     return {periods[shorter]: 1 - share, periods[longer]: share}
 
@@ -172,18 +179,12 @@ class _Calibration:
 def _say_how_it_was_fitted(model: "CalibratedGMPE") -> None:
     label, calibration = model.inputs.model, model.calibration
     if calibration.mag_scale != description_of(model.gmpe).magnitude.takes:
-        scale = "JMA magnitude" if calibration.mag_scale == MJ else "Mw"
-        warn_once(f"{label} was fitted on {scale}, so it takes that, unlike its base model")
+        scale = scale_in_words(calibration.mag_scale)
+        note("calibration_scale", model=label, scale=scale)
     for name in calibration.point_distances:
-        warn_once(
-            f"{label} was fitted with each earthquake as a point. A large rupture's {name} is "
-            "shorter than that, so results near it may be too high"
-        )
+        note("calibration_on_points", model=label, distance=name)
     for name in model.fitted_inputs.untraced:
-        warn_once(
-            f"{label} assumed {name} at some stations, and its file does not say which. There the "
-            f"given {name} may count twice: fit it again"
-        )
+        note("calibration_untraced", model=label, name=name)
 
 
 def _hold_base(model: "CalibratedGMPE", calibration: CalibrationFile) -> None:

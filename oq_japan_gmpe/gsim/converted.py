@@ -8,9 +8,19 @@ import numpy as np
 from openquake.hazardlib import const
 from openquake.hazardlib.imt import JMA, PGV
 
-from oq_japan_gmpe.checks import choice
+from oq_japan_gmpe.common.checks import choice
+from oq_japan_gmpe.common.description import MW
+from oq_japan_gmpe.common.intensity import (
+    DEFAULT_RELATION,
+    INTENSITY,
+    LINEAR_RELATION,
+    PGV_COMPONENT,
+    PGV_RELATIONS,
+    log_pgv_at_intensity,
+)
+from oq_japan_gmpe.common.magnitude_scales import MagnitudeScale
+from oq_japan_gmpe.common.quantities import declared_families
 from oq_japan_gmpe.components import COMPONENTS, component_factor
-from oq_japan_gmpe.description import MW
 from oq_japan_gmpe.engine import morikawa
 from oq_japan_gmpe.engine.intensity_levels import turn_into_intensity
 from oq_japan_gmpe.errors import InputError
@@ -20,16 +30,6 @@ from oq_japan_gmpe.gsim.common.adjusted import (
     Adjustments,
     hold,
 )
-from oq_japan_gmpe.intensity import (
-    DEFAULT_RELATION,
-    INTENSITY,
-    LINEAR_RELATION,
-    PGV_COMPONENT,
-    PGV_RELATIONS,
-    log_pgv_at_intensity,
-)
-from oq_japan_gmpe.magnitude_scales import MagnitudeScale
-from oq_japan_gmpe.quantities import declared_families
 
 
 def _as_pgv(model: Any, mean: np.ndarray, *sigmas: np.ndarray) -> None:

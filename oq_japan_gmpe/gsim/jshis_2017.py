@@ -9,15 +9,21 @@ from openquake.hazardlib import const
 from openquake.hazardlib.gsim import si_midorikawa_1999 as si_midorikawa
 from openquake.hazardlib.imt import JMA, PGV
 
-from oq_japan_gmpe.checks import choice
-from oq_japan_gmpe.description import Description
+from oq_japan_gmpe.common.checks import choice
+from oq_japan_gmpe.common.description import Description
+from oq_japan_gmpe.common.fronts import PHILIPPINE_FRONT, SiteDistances
+from oq_japan_gmpe.common.intensity import (
+    DEFAULT_RELATION,
+    INTENSITY,
+    LINEAR_RELATION,
+    PGV_RELATIONS,
+)
 from oq_japan_gmpe.engine.intensity_levels import turn_into_intensity
 from oq_japan_gmpe.engine.options import BLANK
-from oq_japan_gmpe.fronts import PHILIPPINE_FRONT, SiteDistances
 from oq_japan_gmpe.gsim.common import national
 from oq_japan_gmpe.gsim.common.coefficients import LN10, Coefficients, Row
 from oq_japan_gmpe.gsim.common.context_reader import ContextReader
-from oq_japan_gmpe.intensity import DEFAULT_RELATION, INTENSITY, LINEAR_RELATION, PGV_RELATIONS
+from oq_japan_gmpe.notes import Text
 
 #: Reproduces the amplification ARV of all 5,988,522 cells of J-SHIS's V3 mesh within 0.04%
 AMPLIFICATION_EXPONENT = 0.852
@@ -82,7 +88,7 @@ class JSHIS2017(national.NationalMethod):
         component="larger",
         follows_groups=True,
         intensity_from="PGV",
-        cautions=("As in the national maps, Mw is capped at 8.3.", national.LINEAR_GROUND),
+        cautions=(Text("magnitude_capped"), national.LINEAR_GROUND),
     )
 
     #: The specification's Table 3-5

@@ -8,9 +8,9 @@ from openquake.hazardlib import const
 from openquake.hazardlib.gsim.morikawa_fujiwara_2013 import MorikawaFujiwara2013Crustal
 from openquake.hazardlib.imt import PGA, SA
 
-from oq_japan_gmpe import fronts
-from oq_japan_gmpe.description import Description
-from oq_japan_gmpe.files.site_parameters import REFERENCE_DEPTH
+from oq_japan_gmpe.common import fronts
+from oq_japan_gmpe.common.description import Description
+from oq_japan_gmpe.common.site_parameters import REFERENCE_DEPTH
 from oq_japan_gmpe.gsim.common import national
 from oq_japan_gmpe.gsim.common.coefficients import LN10, Coefficients, Row, by_name
 from oq_japan_gmpe.gsim.common.context_reader import ContextReader

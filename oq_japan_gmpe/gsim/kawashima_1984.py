@@ -8,19 +8,17 @@ from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 from openquake.hazardlib.imt import PGA, PGD, PGV, SA
 
-from oq_japan_gmpe.description import Description
+from oq_japan_gmpe.common.description import Description
+from oq_japan_gmpe.common.quantities import KAWASHIMA_BAND
 from oq_japan_gmpe.engine.options import BLANK, Blank
 from oq_japan_gmpe.gsim.common import kawashima_form
 from oq_japan_gmpe.gsim.common.coefficients import Row
 from oq_japan_gmpe.gsim.common.ground_groups import GROUPS
 from oq_japan_gmpe.gsim.common.relation import chosen_sigma, declare_component, log_scale
 from oq_japan_gmpe.gsim.kawashima_1985_vertical import vertical_row
-from oq_japan_gmpe.quantities import KAWASHIMA_BAND
+from oq_japan_gmpe.notes import Text
 
-STAND_IN = (
-    "No sigma is printed in the paper; the same authors' vertical scatter stands in, by our "
-    "assumption. Recent records suggest more, about 0.4 (log10)."
-)
+STAND_IN = Text("sigma_of_vertical")
 
 
 def equation(C: Any, M: np.ndarray, delta: np.ndarray) -> Any:

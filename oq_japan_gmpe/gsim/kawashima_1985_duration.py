@@ -7,13 +7,13 @@ import numpy as np
 from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 
-from oq_japan_gmpe.description import Description
+from oq_japan_gmpe.common.description import Description
+from oq_japan_gmpe.common.quantities import ALPHAS, KAWASHIMA_BAND, parse_quantity
 from oq_japan_gmpe.engine.new_imts import TA, TA1, TA2, make_imt
 from oq_japan_gmpe.engine.options import BLANK, Blank
-from oq_japan_gmpe.errors import warn_once
 from oq_japan_gmpe.gsim.common import kawashima_form
 from oq_japan_gmpe.gsim.common.coefficients import Row
-from oq_japan_gmpe.quantities import ALPHAS, KAWASHIMA_BAND, parse_quantity
+from oq_japan_gmpe.notes import Text, note
 
 #: Section 4 calls the accuracy poor outside this range of α
 RELIABLE_ALPHAS = (0.2, 0.7)
@@ -26,7 +26,7 @@ RECONSTRUCTED = {
     ("TA2(0.5)", 3): "a = 0.0190 (the scan reads 0.00190)",
 }
 REPAIRS = {
-    (imt, group): f"{imt} on ground group {group} has a reconstructed {cell}."
+    (imt, group): Text("repaired_duration", imt=imt, group=group, cell=cell)
     for (imt, group), cell in RECONSTRUCTED.items()
 }
 
@@ -51,10 +51,7 @@ def _duration_row(imt: Any) -> Row:
     if not ALPHAS[0] <= alpha <= ALPHAS[-1]:
         raise KeyError(imt)
     if not RELIABLE_ALPHAS[0] <= alpha <= RELIABLE_ALPHAS[1]:
-        warn_once(
-            "KawashimaEtAl1985Duration: the authors call durations poor for alpha below 0.2 "
-            "or above 0.7"
-        )
+        note("poor_alpha")
     position = float(np.interp(alpha, ALPHAS, range(len(ALPHAS))))
     C: dict[str, Any] = {}
     repairs = []
@@ -96,10 +93,7 @@ class KawashimaEtAl1985Duration(kawashima_form.KawashimaRelation):
     description = Description(
         component="random",
         band=KAWASHIMA_BAND,
-        cautions=(
-            "On the stiffest ground, recent records decay more slowly than it says at 0.6 of the "
-            "peak and above.",
-        ),
+        cautions=(Text("durations_decay_too_fast"),),
     )
 
     #: Total, build-up and decay time: Eqs. (3), (1) and (2)

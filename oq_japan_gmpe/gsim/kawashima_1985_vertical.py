@@ -7,12 +7,13 @@ from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 from openquake.hazardlib.imt import PGA, PGD, PGV, SA
 
-from oq_japan_gmpe.description import Description
+from oq_japan_gmpe.common.description import Description
+from oq_japan_gmpe.common.quantities import KAWASHIMA_BAND
 from oq_japan_gmpe.engine.options import BLANK, Blank
 from oq_japan_gmpe.gsim.common import kawashima_form
 from oq_japan_gmpe.gsim.common.coefficients import Row
 from oq_japan_gmpe.gsim.common.relation import log_scale
-from oq_japan_gmpe.quantities import KAWASHIMA_BAND
+from oq_japan_gmpe.notes import Text
 
 #: The multipliers ``a`` of Table 2 that the scan lost, by IMT and ground group
 RECONSTRUCTED = {
@@ -22,7 +23,7 @@ RECONSTRUCTED = {
     ("PGD", 2): "0.0287 ± 3%, from the 1.7 cm that section 3 quotes",
 }
 REPAIRS = {
-    (imt, group): f"Vertical {imt} on ground group {group} has a reconstructed a = {how}."
+    (imt, group): Text("repaired_vertical", imt=imt, group=group, value=how)
     for (imt, group), how in RECONSTRUCTED.items()
 }
 

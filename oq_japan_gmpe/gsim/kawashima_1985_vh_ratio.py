@@ -7,7 +7,8 @@ import numpy as np
 from openquake.hazardlib import const
 from openquake.hazardlib.imt import PGA, PGD, PGV, SA
 
-from oq_japan_gmpe.description import Description
+from oq_japan_gmpe.common.description import Description
+from oq_japan_gmpe.common.quantities import KAWASHIMA_BAND
 from oq_japan_gmpe.engine.options import BLANK, Blank
 from oq_japan_gmpe.gsim.common import kawashima_form
 from oq_japan_gmpe.gsim.common.coefficients import Row
@@ -15,17 +16,13 @@ from oq_japan_gmpe.gsim.common.ground_groups import GROUPS
 from oq_japan_gmpe.gsim.common.relation import chosen_sigma
 from oq_japan_gmpe.gsim.kawashima_1984 import KawashimaEtAl1984, horizontal_row
 from oq_japan_gmpe.gsim.kawashima_1985_vertical import KawashimaEtAl1985Vertical, vertical_row
-from oq_japan_gmpe.quantities import KAWASHIMA_BAND
+from oq_japan_gmpe.notes import Text
 
 #: Ours, in km: nearer than the constant of its equation, the ratio hardly depends on distance
 NEAR_FIELD = 30.0
 #: Scatter of log10(V/H) about this relation in three recent earthquakes; the manual has the method
 STAND_IN_SIGMA = 0.19
-STAND_IN = (
-    f"No sigma is printed in the paper; {STAND_IN_SIGMA} (log10), our estimate from recent "
-    "records, stands in. "
-    "Other records agree for PGA and PGV, but suggest about 0.25 for PGD and spectra."
-)
+STAND_IN = Text("sigma_of_recent_records", sigma=STAND_IN_SIGMA)
 
 
 def equation(C: Any, M: np.ndarray, delta: np.ndarray) -> Any:
@@ -61,9 +58,7 @@ class KawashimaEtAl1985VHRatio(kawashima_form.KawashimaRelation):
         component="vertical/resultant",
         band=KAWASHIMA_BAND,
         near_field=NEAR_FIELD,
-        cautions=(
-            "Kawashima's V/H ratio has no near field, and it is low for strong inland motion.",
-        ),
+        cautions=(Text("ratio_has_no_near_field"),),
     )
 
     #: Eq. (9) for the peaks and Eq. (10) for spectra

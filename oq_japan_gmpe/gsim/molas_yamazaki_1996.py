@@ -10,11 +10,11 @@ from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 from openquake.hazardlib.imt import SA
 
-from oq_japan_gmpe.checks import number
-from oq_japan_gmpe.description import Description, Limit
+from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.description import Description, Limit
+from oq_japan_gmpe.common.quantities import family_of
 from oq_japan_gmpe.engine.new_imts import SV
 from oq_japan_gmpe.engine.options import BLANK, Blank
-from oq_japan_gmpe.errors import warn_once
 from oq_japan_gmpe.gsim.common.coefficients import LN10, Coefficients, Row, by_name
 from oq_japan_gmpe.gsim.common.linear_form import SYMBOLS
 from oq_japan_gmpe.gsim.common.relation import (
@@ -25,7 +25,7 @@ from oq_japan_gmpe.gsim.common.relation import (
 )
 from oq_japan_gmpe.gsim.common.source_depth import declare_depth, source_depth
 from oq_japan_gmpe.gsim.common.station_terms import REFITTED_RANGES, StationTerms
-from oq_japan_gmpe.quantities import family_of
+from oq_japan_gmpe.notes import note
 
 #: Ours, in km. The equation is infinite on the fault; 1 km from an M 7.3, SA(0.3) is 13 g.
 MIN_DISTANCE = 5.0
@@ -57,10 +57,7 @@ def _row(imt: Any, component: str, phi_s2s: float, stations: StationTerms | None
 
 def _adopt_refit(model: "MolasYamazaki1996", file: str, refitted: Any) -> None:
     """Say that the paper's numbers are replaced, and take the range that all periods cover."""
-    warn_once(
-        f"MolasYamazaki1996: {file} holds a refitted relation, whose coefficients, sigmas and "
-        "data range replace the paper's at every site"
-    )
+    note("refitted_relation", file=file)
     model.DATA_RANGE = {
         name: Limit(refitted[f"{name}_min"].max(), refitted[f"{name}_max"].min(), "the refit's")
         for name in REFITTED_RANGES

@@ -8,8 +8,8 @@ import numpy as np
 from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 
-from oq_japan_gmpe.checks import number
-from oq_japan_gmpe.description import Description, Limit
+from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.description import Description, Limit
 from oq_japan_gmpe.engine.new_imts import LPGA, LPGD, LPGV, SV
 from oq_japan_gmpe.engine.options import BLANK, Blank
 from oq_japan_gmpe.gsim.common.coefficients import Coefficients, Row, by_name
@@ -22,16 +22,13 @@ from oq_japan_gmpe.gsim.common.relation import (
     log_scale,
 )
 from oq_japan_gmpe.gsim.molas_yamazaki_1996 import printed_row
+from oq_japan_gmpe.notes import Text
 
 #: The nearest record, in km. The equation is infinite at the epicentre.
 MIN_DISTANCE = 46.0
 
 STAND_IN_SIGMA = float(printed_row(SV(4.0))["sigma"])
-STAND_IN = (
-    "No sigma is printed in the paper; Molas and Yamazaki's scatter of SV at 4 s "
-    f"({STAND_IN_SIGMA:.3f} in log10) stands in, by our assumption. Recent records suggest "
-    "about 0.4 for horizontal peaks, and 0.2 to 0.26 for vertical ones."
-)
+STAND_IN = Text("sigma_of_molas", sigma=STAND_IN_SIGMA)
 
 
 def equation(C: Any, M: np.ndarray, delta: np.ndarray) -> Any:
@@ -74,7 +71,7 @@ class ShinoKatayama1988(Relation):
     )
     description = Description(
         component="random",
-        cautions=("It knows neither the ground, nor a deep basin, nor the size of a rupture.",),
+        cautions=(Text("knows_no_ground"),),
     )
 
     #: The earthquakes of Table 1 are inland and offshore; the engine allows one label

@@ -9,13 +9,15 @@ import numpy as np
 from openquake.hazardlib import const
 from openquake.hazardlib import imt as engine_imts
 
-from oq_japan_gmpe.checks import number
+from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.description import MJ, MW, Description, Magnitude, combined
+from oq_japan_gmpe.common.magnitude_scales import MagnitudeScale
+from oq_japan_gmpe.common.quantities import declared_families, family_of
 from oq_japan_gmpe.components import component_factor
-from oq_japan_gmpe.description import MJ, MW, Description, Magnitude, combined
 from oq_japan_gmpe.engine.descriptions import description_of
 from oq_japan_gmpe.engine.members import is_ours
 from oq_japan_gmpe.engine.model_checks import check_model
-from oq_japan_gmpe.errors import InputError, warn_once
+from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.common.adjusted import (
     AdjustedGMPE,
     Adjustment,
@@ -28,8 +30,7 @@ from oq_japan_gmpe.gsim.common.adjusted import (
 )
 from oq_japan_gmpe.gsim.common.context_reader import BLOCK_ROWS
 from oq_japan_gmpe.gsim.kawashima_1985_vh_ratio import KawashimaEtAl1985VHRatio
-from oq_japan_gmpe.magnitude_scales import MagnitudeScale
-from oq_japan_gmpe.quantities import declared_families, family_of
+from oq_japan_gmpe.notes import note
 
 #: Between the PGA residuals of Zhao et al. (2006) and of Kawashima's ratio, in JMA's bulletin
 #: for 1997-99; docs/reference/fit-to-records.md has the method
@@ -59,10 +60,7 @@ def _horizontal_component(model: Any) -> str:
         )
     if component is None:
         declared = getattr(model.DEFINED_FOR_INTENSITY_MEASURE_COMPONENT, "value", "undeclared")
-        warn_once(
-            f"VerticalGMPE: the component of {name}, {declared}, is taken as the geometric mean. "
-            "To take it for another, put it in AnsaryEtAl1995 with source_component"
-        )
+        note("vertical_component_assumed", model=name, component=declared)
     # The median of a random component is that of the geometric mean.
     return "geometric_mean" if component in (None, "random") else str(component)
 
@@ -182,10 +180,7 @@ def _adjustment(model: "VerticalGMPE", imts: tuple[Any, ...]) -> Adjustment:
 def _warn_of_scales(model: "VerticalGMPE") -> None:
     parts = sorted((model.gmpe, model.ratio), key=lambda x: description_of(x).magnitude.takes == MJ)
     on_mw, on_jma = (type(one).__name__ for one in parts)
-    warn_once(
-        f"VerticalGMPE: {on_mw} takes Mw and {on_jma} takes JMA magnitude, but both get the same "
-        'number. Set its mag_conversion: "takemura1990" for crustal earthquakes, or else "none"'
-    )
+    note("vertical_magnitudes_differ", on_mw=on_mw, on_jma=on_jma)
 
 
 class VerticalGMPE(AdjustedGMPE):

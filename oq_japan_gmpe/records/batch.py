@@ -11,17 +11,19 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from oq_japan_gmpe.account import Account
-from oq_japan_gmpe.checks import number
+from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.progress import track
 from oq_japan_gmpe.files.record_flags import parse_flags
 from oq_japan_gmpe.files.staging import AnyPath, staged_file
 from oq_japan_gmpe.files.tables import write_table
-from oq_japan_gmpe.progress import log, track
+from oq_japan_gmpe.notes import count, note, recording
+from oq_japan_gmpe.notes.options import worker_spelling
 from oq_japan_gmpe.records.collection import Collection, Pending, Supplements, collect
 from oq_japan_gmpe.records.copies import UNREADABLE
 from oq_japan_gmpe.records.measures import columns
 from oq_japan_gmpe.records.processing import Processed
 from oq_japan_gmpe.records.settings import Settings
+from oq_japan_gmpe.sites.columns import SiteColumns
 
 #: Every flatfile starts with these
 DESCRIBING_COLUMNS = (
@@ -61,39 +63,37 @@ def measure_files(
     unit: str | float | None = None,
     dt: float | None = None,
     workers: int | None = None,
+    site_columns: SiteColumns | None = None,
+    crs: str | None = None,
 ) -> Measured:
     """
     Write a flatfile from accelerograms in files, folders and archives.
 
     ``stations``, ``events`` and ``windows`` are CSV files that supply what the headers lack, and
     ``rupture`` is an NRML file for the distances. ``unit`` and ``dt`` (s) serve for files that
-    state none. What was assumed, flagged or passed over is counted in warnings.
+    state none. ``site_columns`` and ``crs`` say how to read ``stations``, as for any list of
+    places. What was assumed, flagged or passed over is counted in warnings.
 
     Workers are spawned, so a script needs ``if __name__ == "__main__":``.
     If no record can be measured, an existing flatfile is left as it is.
     """
-    given = Supplements(stations, events, windows, rupture, sensor, unit, dt)
+    given = Supplements(stations, events, windows, rupture, sensor, unit, dt, site_columns, crs)
     workers = _usable_cores() if workers is None else int(number("workers", workers, 1))
-    account, count = Account(), 0
-    with collect(paths, given, account, flatfile) as found:
-        account.warn_of_cases()
+    written = 0
+    with recording(), collect(paths, given, flatfile) as found:
         if total := len(found.records):
-            log.info("Measuring %d records", total)
             tasks = ((pending, settings or Settings()) for pending in found.records)
             results = _in_order(tasks, workers if total > FEW_RECORDS else 1)
-            rows = _rows(track(results, "Measuring records", total), found, account)
-            count = _write(rows, flatfile, found.inputs)
-        if count:
-            _log_stand_ins([pending.header for pending in found.records])
-    account.warn_of_cases()
-    return Measured(count, found.problems)
+            rows = _rows(track(results, "Measuring records", total), found)
+            written = _write(rows, flatfile, found.inputs)
+        if written:
+            _note_stand_ins([pending.header for pending in found.records])
+    return Measured(written, found.problems)
 
 
-def _log_stand_ins(headers: list[dict[str, Any]]) -> None:
-    if points := sum("rrup" not in header for header in headers):
-        log.info("Without --rupture, %d records have a point source's rrup and rjb", points)
-    if repeats := sum(header.get("mag", 0) == header.get("mag_jma") for header in headers):
-        log.info("In %d records mag repeats mag_jma; --events can give Mw", repeats)
+def _note_stand_ins(headers: list[dict[str, Any]]) -> None:
+    note("measured_as_points", sum("rrup" not in header for header in headers))
+    note("mag_repeats_jma", sum(one.get("mag", 0) == one.get("mag_jma") for one in headers))
 
 
 def _usable_cores() -> int:
@@ -111,10 +111,7 @@ def _measure_one(task: tuple[Pending, Settings]) -> _Result:
     except UNREADABLE as error:
         return _Result(None, [*problems, f"{pending.name}: {error}"], [])
     if processed.misses_peak():
-        remarks.append(
-            "records peak outside their window, so their header may name another earthquake than "
-            "the one measured (see --events)"
-        )
+        remarks.append("peak_outside_window")
     return _Result(row, problems, remarks)
 
 
@@ -123,7 +120,9 @@ def _in_order(tasks: Iterable[tuple[Pending, Settings]], workers: int) -> Iterat
     if workers == 1:
         yield from map(_measure_one, tasks)
         return
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(
+        workers, multiprocessing.get_context("spawn"), *worker_spelling()
+    ) as pool:
         waiting: collections.deque[Future[Any]] = collections.deque()
         for task in tasks:
             waiting.append(pool.submit(_measure_one, task))
@@ -133,9 +132,7 @@ def _in_order(tasks: Iterable[tuple[Pending, Settings]], workers: int) -> Iterat
             yield waiting.popleft().result()
 
 
-def _rows(
-    results: Iterable[_Result], found: Collection, account: Account
-) -> Iterator[dict[str, Any]]:
+def _rows(results: Iterable[_Result], found: Collection) -> Iterator[dict[str, Any]]:
     """The rows, all with the same columns. The rest of each result is collected on the way."""
     described = (name for pending in found.records for name in pending.header)
     blank = dict.fromkeys(itertools.chain(DESCRIBING_COLUMNS, described), float("nan"))
@@ -144,15 +141,14 @@ def _rows(
         if row is None:
             continue
         if pd.isna(row["rrup"]) and pd.isna(row["repi"]):
-            remarks.append(
-                "records have no distances, for want of the position of the station (see "
-                "--stations) or of the earthquake (see --events)"
-            )
+            remarks.append("no_distances")
         if pd.isna(row["shortest_usable_period"]):
-            remarks.append("records have no usable band, as no quiet stretch precedes the shaking")
-        names = dict.fromkeys(flag.name for flag in parse_flags(row["flags"]))
-        for kind in (*remarks, *(f"records are flagged {name}" for name in names)):
-            account.add_case(kind, f"{row['station']} ({row['event']})")
+            remarks.append("no_usable_band")
+        record = [f"{row['station']} ({row['event']})"]
+        for code in remarks:
+            count(code, record)
+        for name in dict.fromkeys(flag.name for flag in parse_flags(row["flags"])):
+            count("records_flagged", record, flag=name)
         yield blank | row
 
 
@@ -161,7 +157,7 @@ class _NothingMeasured(Exception):
 
 
 def _write(rows: Iterator[dict[str, Any]], flatfile: AnyPath, inputs: list[AnyPath]) -> int:
-    count, headings = 0, None
+    written, headings = 0, None
     with (
         contextlib.suppress(_NothingMeasured),
         staged_file(flatfile, inputs) as staged,
@@ -169,8 +165,8 @@ def _write(rows: Iterator[dict[str, Any]], flatfile: AnyPath, inputs: list[AnyPa
     ):
         while chunk := list(itertools.islice(rows, ROWS_PER_WRITE)):
             headings = headings or list(chunk[0])  # a row's header can change their order
-            write_table(pd.DataFrame(chunk, columns=headings), file, header=not count)
-            count += len(chunk)
-        if not count:
+            write_table(pd.DataFrame(chunk, columns=headings), file, header=not written)
+            written += len(chunk)
+        if not written:
             raise _NothingMeasured
-    return count
+    return written

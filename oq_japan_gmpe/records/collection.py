@@ -5,27 +5,29 @@ import contextlib
 import math
 import os
 import tempfile
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
-from oq_japan_gmpe.account import Account
-from oq_japan_gmpe.checks import choice, number
-from oq_japan_gmpe.files.staging import AnyPath
+from oq_japan_gmpe.common.checks import choice, number
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.staging import AnyPath, account_beside
 from oq_japan_gmpe.files.tables.numbers import clean
+from oq_japan_gmpe.notes import count, current_account, isolated, note
+from oq_japan_gmpe.notes.account import Account
 from oq_japan_gmpe.records import copies, tables
 from oq_japan_gmpe.records.channels import common_span
 from oq_japan_gmpe.records.discovery import Finder
 from oq_japan_gmpe.records.events import assign_events
-from oq_japan_gmpe.records.formats import columns, nied_ascii, seed_and_sac
+from oq_japan_gmpe.records.formats import nied_ascii, seed_and_sac
 from oq_japan_gmpe.records.formats.entry import Entry, Stated
 from oq_japan_gmpe.records.record import Record
 from oq_japan_gmpe.records.ruptures import add_fault_distances
 from oq_japan_gmpe.records.streams import require_obspy
 from oq_japan_gmpe.records.units import gal_per
+from oq_japan_gmpe.sites.columns import SiteColumns
 
 SENSORS = ("surface", "borehole")
 
@@ -41,9 +43,13 @@ class Supplements:
     sensor: str = "surface"
     unit: str | float | None = None
     dt: float | None = None
+    site_columns: SiteColumns | None = None
+    crs: str | None = None
 
     def __post_init__(self) -> None:
         choice("sensor", self.sensor, SENSORS)
+        if (self.site_columns or self.crs) and not self.stations:
+            raise InputError("`--site-columns` and `--crs` describe the table of `--stations`")
         if self.unit is not None:
             gal_per(self.unit)
         if self.dt is not None:
@@ -59,7 +65,7 @@ class Loaded(NamedTuple):
 
     record: Record | None
     problems: list[str]
-    #: The kinds of :class:`Account` that it is a case of
+    #: The codes of the notes that count it
     remarks: list[str]
 
 
@@ -84,19 +90,14 @@ class Pending(NamedTuple):
         north, east, *up = common_span(channels)
         header = self.header | ({"flags": "conflicting_copies"} if is_disputed else {})
         remarks = {
-            "records have no vertical, and so no JMA intensity": not up,
-            "records are cut to the time that all their components cover": any(
-                len(one.gal) > len(north) for one in channels
-            ),
-            "records have horizontals of unknown direction, and so no azimuths": math.isnan(
-                azimuth
-            ),
-            "records are turned from north, by the azimuths in SAC's header": azimuth > 0
-            and self.entries[0].format == seed_and_sac.NAME,
+            "no_vertical": not up,
+            "records_cut": any(len(one.gal) > len(north) for one in channels),
+            "direction_unknown": math.isnan(azimuth),
+            "turned_from_north": azimuth > 0 and self.entries[0].format == seed_and_sac.NAME,
         }
         vertical = up[0] if up else None
         record = Record(north, east, vertical, channels[0].dt, header, azimuth, self.window)
-        return Loaded(record, problems, [kind for kind, applies in remarks.items() if applies])
+        return Loaded(record, problems, [code for code, applies in remarks.items() if applies])
 
 
 class Collection(NamedTuple):
@@ -110,40 +111,40 @@ class Collection(NamedTuple):
 
 @contextlib.contextmanager
 def collect(
-    paths: AnyPath | Iterable[AnyPath], given: Supplements, account: Account, output: AnyPath = ""
+    paths: AnyPath | Iterable[AnyPath], given: Supplements, output: AnyPath = ""
 ) -> Iterator[Collection]:
     """Find the records. Those from archives can be loaded only within the block."""
-    stations = tables.read_sites(given.stations) if given.stations else {}
+    stations = (
+        tables.read_sites(given.stations, given.site_columns, given.crs) if given.stations else {}
+    )
     event_rows = tables.read_events(given.events) if given.events else []
     windows = tables.read_windows(given.windows) if given.windows else {}
     stated = Stated(given.unit, given.dt)
     with tempfile.TemporaryDirectory(prefix="oq-japan-") as scratch:
         finder = Finder(Path(scratch), stated)
         finder.search([paths] if isinstance(paths, str | os.PathLike) else paths)
-        expected = {os.path.abspath(path) for path in (*given.files(), output)}
+        expected = {
+            os.path.abspath(path) for path in (*given.files(), output, account_beside(output))
+        }
         for name in finder.passed_over:
             if os.path.abspath(name) not in expected:
-                account.add_case(_passed_over(name), name)
-        chosen = _of_sensor(
-            copies.group(finder.records.values(), stated), given.sensor, finder, account
-        )
+                _note_passed_over(name)
+        chosen = _of_sensor(copies.group(finder.records.values(), stated), given.sensor, finder)
         if any(entries[0].format == nied_ascii.NAME for entries in chosen):
             require_obspy()
 
-        firsts = [_describe(entries, stations, account) for entries in chosen]
-        events = assign_events(firsts, event_rows, account)
+        firsts = [_describe(entries, stations) for entries in chosen]
+        events = assign_events(firsts, event_rows)
         headers: list[dict[str, Any]] = []
         for first, event in zip(firsts, events, strict=True):
             if given.stations and clean(first.station) not in stations:
-                account.add_case(
-                    f"records are from stations that {given.stations} lacks", first.station
-                )
+                count("unlisted_stations", [first.station], file=given.stations)
             site = {"station": first.station, **stations.get(clean(first.station), {})}
             if first.sensor == "borehole":  # another place, which must not share a station term
                 site = {"station": f"{first.station}_borehole"}
             metadata = finder.metadata.get(first.label, {})
             headers.append(metadata | event.columns | site | {"lon": first.lon, "lat": first.lat})
-        add_fault_distances(headers, events, given.rupture, account)
+        add_fault_distances(headers, events, given.rupture)
 
         records, unused = [], set(windows)
         for entries, header in zip(chosen, headers, strict=True):
@@ -153,7 +154,7 @@ def collect(
             unused -= set(keys)
             records.append(Pending(entries, header, window, stated))
         for key in sorted(unused):
-            account.add_case(f"rows of {given.windows} match no record", " ".join(key).strip())
+            count("windows_unmatched", [" ".join(key).strip()], file=given.windows)
         if not records and not finder.problems:
             finder.problems.append(f"found no record from a {given.sensor} sensor")
         read = [entry.source.path for entries in finder.records.values() for entry in entries]
@@ -161,17 +162,15 @@ def collect(
         yield Collection(records, finder.problems, [*read, *ruptures, *given.files()])
 
 
-def _passed_over(name: str) -> str:
-    """A kind for each suffix, so that a thousand plots cannot hide the one file that matters."""
+def _note_passed_over(name: str) -> None:
+    """One note for each suffix, so that a thousand plots cannot hide the one file that matters."""
     suffix = PurePath(name).suffix.lower()
-    kind = f"{suffix} files" if suffix[1:].isalnum() and not suffix[1:].isdigit() else "files"
-    hint = f" ({columns.NAME} need --unit)" if suffix in (".csv", ".txt", ".dat") else ""
-    return f"{kind} were passed over, as no accelerogram of a known format{hint}"
+    kind = f"{suffix} " if suffix[1:].isalnum() and not suffix[1:].isdigit() else ""
+    is_table = suffix in (".csv", ".txt", ".dat")
+    count("tables_passed_over" if is_table else "files_passed_over", [name], suffix=kind)
 
 
-def _of_sensor(
-    records: list[list[Entry]], sensor: str, finder: Finder, account: Account
-) -> list[list[Entry]]:
+def _of_sensor(records: list[list[Entry]], sensor: str, finder: Finder) -> list[list[Entry]]:
     chosen = [entries for entries in records if entries[0].sensor == sensor]
     by_station = collections.defaultdict(list)
     for first, *_ in chosen:
@@ -183,20 +182,16 @@ def _of_sensor(
         if first.sensor == "borehole":
             finder.problems.append(f"{first.source.name}: this record has no surface components")
         else:
-            account.add_case(
-                "records were passed over, as they have no borehole", first.source.name
-            )
+            count("no_borehole", [first.source.name])
     return sorted(chosen, key=lambda one: (one[0].start or datetime.max, one[0].station))
 
 
-def _describe(
-    entries: list[Entry], stations: dict[str, dict[str, float]], account: Account
-) -> Entry:
+def _describe(entries: list[Entry], stations: dict[str, dict[str, float]]) -> Entry:
     """The entry whose header stands, with the station file's position over its own."""
     first = entries[0]
     if len({entry.earthquake for entry in entries if entry.earthquake}) > 1:
         taken = f"{first.source.name} ({first.earthquake})"
-        account.add_case("records have copies whose headers differ; taken is that of", taken)
+        count("copy_headers_differ", [taken])
     known = stations.get(clean(first.station), {})
     return first._replace(lon=known.get("lon", first.lon), lat=known.get("lat", first.lat))
 
@@ -207,17 +202,25 @@ def read_records(paths: AnyPath | Iterable[AnyPath], **supplements: Any) -> Iter
 
     The keywords are those of :func:`measure_files`. What cannot be read is named in a warning.
     """
-    account = Account()
-    with collect(paths, Supplements(**supplements), account) as found:
-        account.warn_of_cases()
-        for problem in found.problems:
-            warnings.warn(problem, stacklevel=2)
+    # The caller's own code runs between the records, and must not record in this account.
+    account = current_account() or Account()
+    with contextlib.ExitStack() as stack:
+        if account is not current_account():
+            stack.callback(account.warn)
+        with isolated(account):
+            found = stack.enter_context(collect(paths, Supplements(**supplements)))
+            note_problems(found.problems)
         for pending in found.records:
-            record, problems, remarks = pending.load()
-            for problem in problems:
-                warnings.warn(problem, stacklevel=2)
-            for kind in remarks:
-                account.add_case(kind, pending.name)
+            with isolated(account):
+                record, problems, remarks = pending.load()
+                note_problems(problems)
+                for code in remarks:
+                    count(code, [pending.name])
             if record:
                 yield record
-        account.warn_of_cases()
+
+
+def note_problems(problems: Iterable[str]) -> None:
+    """Record each file or record that could not be used."""
+    for problem in problems:
+        note("record_unusable", problem=problem)

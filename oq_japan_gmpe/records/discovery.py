@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
+from oq_japan_gmpe.common.progress import track
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.archives import ARCHIVE_SUFFIXES, DAMAGED, unpack
 from oq_japan_gmpe.files.staging import MANIFEST
-from oq_japan_gmpe.progress import track
 from oq_japan_gmpe.records import formats
 from oq_japan_gmpe.records.formats.entry import Entry, Source, Stated
 from oq_japan_gmpe.records.formats.peer_at2 import search_results

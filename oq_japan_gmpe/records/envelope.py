@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from oq_japan_gmpe.common.quantities import ALPHAS
 from oq_japan_gmpe.files.record_flags import SPOILS_ALL_FROM
-from oq_japan_gmpe.quantities import ALPHAS
 
 #: Below this share of the peak, shaking enters none of the durations
 QUIET = min(ALPHAS)

@@ -11,7 +11,7 @@ from datetime import datetime, timedelta
 from pathlib import Path, PurePath
 from typing import Any
 
-from oq_japan_gmpe.account import Account
+from oq_japan_gmpe.notes import count
 from oq_japan_gmpe.records.earthquake import SPHERE, Earthquake
 from oq_japan_gmpe.records.formats.entry import Entry
 
@@ -46,13 +46,11 @@ class Event:
         return SPHERE.inv(self.epicentre[0], self.epicentre[1], lon, lat)[2]
 
 
-def assign_events(
-    records: Sequence[Entry], table: list[dict[str, Any]], account: Account
-) -> list[Event]:
+def assign_events(records: Sequence[Entry], table: list[dict[str, Any]]) -> list[Event]:
     """The earthquake of each record, from its header, from the event table, or from its time."""
-    by_header = _from_headers(records, account)
+    by_header = _from_headers(records)
     known = list(dict.fromkeys(by_header.values()))
-    listed = _merge_table(table, known, account)
+    listed = _merge_table(table, known)
     timed = sorted({one for one in known + listed if one.origin}, key=_origin)
     patterns = [
         (row["files"], one) for row, one in zip(table, listed, strict=True) if "files" in row
@@ -68,17 +66,15 @@ def assign_events(
         own = by_header.get(record.earthquake)
         if event and own:  # the row may give only what the header lacks
             event.columns = own.columns | event.columns
-        event = event or own or _by_time(record, timed, account)
+        event = event or own or _by_time(record, timed)
         if not event and only and not (only.origin and record.start):
             event = only
-        event = event or _unknown(record, strays, account)
+        event = event or _unknown(record, strays)
         event.stations.add(record.station)
         events.append(event)
     for event in listed:
         if not event.stations:
-            account.add_case(
-                "earthquakes of the event table match no record", event.columns["event"]
-            )
+            count("events_unmatched", [event.columns["event"]])
     _name_apart(list(dict.fromkeys(events)))
     return events
 
@@ -105,7 +101,7 @@ def _mismatch(first: Earthquake, second: Earthquake) -> float:
     return sum(shares) if max(shares) <= 1 else math.inf
 
 
-def _from_headers(records: Sequence[Entry], account: Account) -> dict[Any, Event]:
+def _from_headers(records: Sequence[Entry]) -> dict[Any, Event]:
     """The event of each distinct header."""
     stations = collections.defaultdict(set)
     revisions: dict[Any, str] = {}
@@ -135,11 +131,11 @@ def _from_headers(records: Sequence[Entry], account: Account) -> dict[Any, Event
         events.update(dict.fromkeys(group, event))
         if len({one[1:] for one in group}) > 1:
             taken = f"{event.columns['event']} ({best})"
-            account.add_case("earthquakes have headers that differ; all their records take", taken)
+            count("event_headers_differ", [taken])
     return events
 
 
-def _merge_table(table: list[dict[str, Any]], known: list[Event], account: Account) -> list[Event]:
+def _merge_table(table: list[dict[str, Any]], known: list[Event]) -> list[Event]:
     """The event of each row: a known one, with the row's values over its own, or a new one."""
     listed = [
         Event(
@@ -162,7 +158,7 @@ def _merge_table(table: list[dict[str, Any]], known: list[Event], account: Accou
         row, event = listed[index], known[position]
         if merged.isdisjoint((row, event)):
             merged.add(event)
-            account.add_case("earthquakes take the event table's values", row.columns["event"])
+            count("event_table_rules", [row.columns["event"]])
             event.columns |= row.columns
             event.origin, event.rupture = row.origin or event.origin, row.rupture
             listed[index] = event
@@ -186,29 +182,23 @@ def _row_mismatch(row: Event, event: Event, is_alone: bool) -> float:
     return minutes + sum(shares) if max(shares, default=0) <= 1 else math.inf
 
 
-def _by_time(record: Entry, timed: list[Event], account: Account) -> Event | None:
+def _by_time(record: Entry, timed: list[Event]) -> Event | None:
     if not record.start:
         return None
     first = bisect.bisect_left(timed, record.start - LATEST_START, key=_origin)
     last = bisect.bisect_right(timed, record.start - EARLIEST_START, key=_origin)
     near = [one for one in timed[first:last] if not one.km_to(record.lon, record.lat) > FARTHEST_KM]
     if len(near) == 1:
-        account.add_case(
-            "records name no earthquake, and take the one at their time", record.source.name
-        )
+        count("event_by_time", [record.source.name])
         return near[0]
     if near:
-        advice = "records fit several earthquakes; choose with the event table's column files"
-        account.add_case(advice, record.source.name)
+        count("several_events_fit", [record.source.name])
     return None
 
 
-def _unknown(record: Entry, strays: list[tuple[Entry, Event]], account: Account) -> Event:
+def _unknown(record: Entry, strays: list[tuple[Entry, Event]]) -> Event:
     """An event without values, shared with the records that start with it or lie beside it."""
-    account.add_case(
-        "records are of no known earthquake (see --events), and are grouped by time or folder",
-        record.source.name,
-    )
+    count("unknown_event", [record.source.name])
     folder = Path(record.source.name).absolute().parent
     for first, event in reversed(strays):
         if record.start and first.start:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from oq_japan_gmpe.quantities import STANDARD_DAMPING
+from oq_japan_gmpe.common.quantities import STANDARD_DAMPING
 from oq_japan_gmpe.records.signals import Fourier, Oscillators
 
 #: JMA Notice 4 of 1996: the high-cut polynomial in (f / 10 Hz)², and the time at the level

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.intensity import intensity_class, long_period_class
-from oq_japan_gmpe.quantities import ALPHAS, GAL_PER_G, STANDARD_DAMPING, Quantity
+from oq_japan_gmpe.common.intensity import intensity_class, long_period_class
+from oq_japan_gmpe.common.quantities import ALPHAS, GAL_PER_G, STANDARD_DAMPING, Quantity
 from oq_japan_gmpe.records import envelope, jma
 from oq_japan_gmpe.records.earthquake import SPHERE
 from oq_japan_gmpe.records.orbit import Orbit, by_component, row_peaks

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import fft, ndimage, signal
 
-from oq_japan_gmpe.quantities import STANDARD_DAMPING
+from oq_japan_gmpe.common.quantities import STANDARD_DAMPING
 from oq_japan_gmpe.records.signals import band_gain, tapered
 
 #: A value is usable if it is this many times what the noise alone would give

@@ -1,6 +1,5 @@
 """One station's recording of one earthquake."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oq_japan_gmpe.checks import number
+from oq_japan_gmpe.common.checks import number
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.notes import note
 from oq_japan_gmpe.records.channels import arrange, common_span
 from oq_japan_gmpe.records.streams import nied_header, to_channels
 
@@ -76,7 +76,7 @@ class Record:
         channels, azimuth = arrange(to_channels(traces, unit))
         north, east, *up = common_span(channels)
         if any(len(one.gal) > len(north) for one in channels):
-            warnings.warn("the components are cut to the time that they all cover", stacklevel=2)
+            note("components_cut")
         first = traces[0].stats
         header = {"station": first.station}
         if "knet" in first:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.engine.rupture_columns import distance_columns, source_columns
 from oq_japan_gmpe.engine.rupture_files import read_rupture
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.notes import count
 from oq_japan_gmpe.records.events import SAME_KM, SAME_MAG, Event
 
 
@@ -17,7 +17,6 @@ def add_fault_distances(
     headers: Sequence[dict[str, Any]],
     events: Sequence[Event],
     rupture_file: str | os.PathLike[str] | None,
-    account: Account,
 ) -> None:
     """Complete each header from its event's rupture, or from ``rupture_file`` if that fits it."""
     distinct = list(dict.fromkeys(events))
@@ -26,8 +25,7 @@ def add_fault_distances(
         rupture = read_rupture(rupture_file)
         owner = _owner(rupture, distinct, rupture_file)
         ruptures[owner] = rupture
-        taken = f"earthquake takes the fault of M {rupture.mag:g} in {rupture_file}"
-        account.add_case(taken, owner.columns["event"])
+        count("rupture_assigned", [owner.columns["event"]], mag=rupture.mag, file=rupture_file)
     for event, rupture in ruptures.items():
         own = [header for header, one in zip(headers, events, strict=True) if one is event]
         # The dip and top of a cloud of points are only the engine's estimates.

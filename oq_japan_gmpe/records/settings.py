@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oq_japan_gmpe.checks import number
+from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.quantities import KAWASHIMA_BAND, STANDARD_DAMPING
 from oq_japan_gmpe.components import SPECTRAL_RATIOS
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.quantities import KAWASHIMA_BAND, STANDARD_DAMPING
 
 #: In Hz. The default is ours; Kawashima's is from section 2 of the vertical paper.
 BANDS = {"default": (0.1, math.inf), "kawashima": KAWASHIMA_BAND}

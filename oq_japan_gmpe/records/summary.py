@@ -1,7 +1,6 @@
 """A set of records summarised as Ansary et al. (1995) did theirs."""
 
 import os
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import motion_column
 from oq_japan_gmpe.files.record_flags import spoiled
 from oq_japan_gmpe.files.tables import read_table
+from oq_japan_gmpe.notes import Text, note
 
 RATIOS = ("larger", "average", "dirmean", "dirmin")
 
@@ -88,9 +88,9 @@ def _blank_spoiled(rows: pd.DataFrame) -> None:
         is_spoiled = spoiled(rows["flags"], imt, "resultant")
         if columns and is_spoiled.any():
             rows.loc[is_spoiled, columns] = np.nan
-            counts.append(f"{is_spoiled.sum()} for {imt}")
+            counts.append(Text("records_for", some=is_spoiled.sum(), imt=imt))
     if counts:
-        warnings.warn(f"the summary leaves out flagged records: {', '.join(counts)}", stacklevel=3)
+        note("summary_omits_flagged", counts=counts)
 
 
 def _sector_tests(angles: np.ndarray) -> pd.DataFrame:

@@ -9,10 +9,12 @@ from typing import Any
 import pandas as pd
 
 from oq_japan_gmpe.files.flatfile import check_describing_columns
-from oq_japan_gmpe.files.stations import read_stations
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.files.tables import Table, read_table
 from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.records.earthquake import JST
+from oq_japan_gmpe.sites.columns import SiteColumns
+from oq_japan_gmpe.sites.stations import read_stations
 
 EVENT_NUMBERS = ("mag", "mag_jma", "hypo_lon", "hypo_lat", "hypo_depth", "rake", "dip", "ztor")
 _EVENT_TEXTS = ("event", "origin_time", "files", "rupture")
@@ -28,9 +30,13 @@ def _rows(table: Table, *keys: str) -> list[dict[str, Any]]:
     ]
 
 
-def read_sites(path: str | os.PathLike[str]) -> dict[str, dict[str, float]]:
+def read_sites(
+    path: AnyPath, columns: SiteColumns | None, crs: str | None
+) -> dict[str, dict[str, float]]:
     """The flatfile's columns that are filled for each station."""
-    return {name: row.dropna().to_dict() for name, row in read_stations(path).iterrows()}
+    return {
+        name: row.dropna().to_dict() for name, row in read_stations(path, columns, crs).iterrows()
+    }
 
 
 def read_events(path: str | os.PathLike[str]) -> list[dict[str, Any]]:

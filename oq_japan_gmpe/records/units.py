@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from oq_japan_gmpe.checks import number
+from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.quantities import GAL_PER_G
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.units import SIZES, known_unit, parse_unit
-from oq_japan_gmpe.quantities import GAL_PER_G
 
 #: By our spelling of each unit. Rounding takes out the error of the division.
 GAL_PER_UNIT = {
@@ -15,7 +15,7 @@ GAL_PER_UNIT = {
 #: Our ceiling for ground shaking, in g
 LARGEST_G = 8.0
 
-ASK_FOR_UNIT = f"give its unit (--unit): {', '.join(GAL_PER_UNIT)}, or the gal in one count"
+ASK_FOR_UNIT = f"give its unit (`--unit|unit`): {', '.join(GAL_PER_UNIT)}, or the gal in one count"
 
 
 def is_acceleration(text: str) -> bool:

@@ -9,8 +9,8 @@ from scipy import optimize
 from statsmodels.stats.sandwich_covariance import cov_cluster, cov_cluster_2groups
 
 from oq_japan_gmpe.analysis import cross_validate, fit, fit_form, residuals
-from oq_japan_gmpe.analysis.regression.least_squares import fit_random_effects
-from oq_japan_gmpe.analysis.regression.two_stage import two_stage
+from oq_japan_gmpe.empirical.regression.least_squares import fit_random_effects
+from oq_japan_gmpe.empirical.regression.two_stage import two_stage
 from tests import relations, synthetic
 from tests.helpers import GAL
 

@@ -6,7 +6,7 @@ import pytest
 
 from oq_japan_gmpe import InputError, MolasYamazaki1996
 from oq_japan_gmpe.analysis import cross_validate, fit, fit_form
-from oq_japan_gmpe.analysis.regression.least_squares import indicators, solve
+from oq_japan_gmpe.empirical.regression.least_squares import indicators, solve
 from oq_japan_gmpe.files.tables import write_table
 from tests import relations, synthetic
 from tests.helpers import GAL, median

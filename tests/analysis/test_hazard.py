@@ -130,7 +130,7 @@ def test_the_national_method_meets_the_integral(by_jshis):
 
 @pytest.mark.xdist_group("by_jshis")
 def test_every_row_of_a_list_comes_back_as_typed(by_jshis):
-    from oq_japan_gmpe.analysis.psha.results import tables_of
+    from oq_japan_gmpe.hazard.tables import tables_of
 
     typed = tables_of(by_jshis)["hazard_curves"]
     own = ["名称", "緯度", "経度", "vs30", "level_in_list", "標高", "z1pt4"]

@@ -126,7 +126,7 @@ SETS = {
     "interplate": {KAWASHIMA: 0.2, "JSHIS2017": 0.5, CAPPED: 0.3},
     "intraplate": {"JSHIS2017": 1.0},
 }
-REGIONS = dict(
+TRTS = dict(
     zip(SETS, ["Active Shallow Crust", "Subduction Interface", "Subduction IntraSlab"], strict=True)
 )
 
@@ -172,7 +172,7 @@ def test_only_a_long_run_says_its_size_and_time(tmp_path, caplog, monkeypatch):
 
 @pytest.mark.every_engine
 def test_a_tree_has_the_users_realizations_and_can_run_elsewhere(tmp_path):
-    path = write_tree(tmp_path, {REGIONS[kind]: own for kind, own in SETS.items()})
+    path = write_tree(tmp_path, {TRTS[kind]: own for kind, own in SETS.items()})
     options = {"imts": ["PGV", "JMA"], "logic_tree": path, "component": "larger"}
     assert run(job_folder=tmp_path / "job", run=False, **options).curves.empty
     calculation = jobs.run(tmp_path / "job")
@@ -190,7 +190,7 @@ def test_a_tree_has_the_users_realizations_and_can_run_elsewhere(tmp_path):
         for position, kind in enumerate(["crustal", "interplate"]):
             for name in SETS[kind]:
                 taken = weights * [one[position] == name for one in paths]
-                expected[f"{REGIONS[kind]}: {name}"] = taken @ curves / taken.sum()
+                expected[f"{TRTS[kind]}: {name}"] = taken @ curves / taken.sum()
         branches = found.branch_curves.query("imt == 'PGV' and lon == @site[0]")
         assert set(branches["model"]) == set(expected)
         for label, own in branches.groupby("model"):
@@ -210,7 +210,7 @@ def test_one_branch_set_for_every_type_takes_one_branch_for_all(tmp_path):
 
 @pytest.mark.every_engine
 def test_the_written_sources_keep_the_users_realizations(tmp_path):
-    path = write_tree(tmp_path, {REGIONS[kind]: own for kind, own in SETS.items()})
+    path = write_tree(tmp_path, {TRTS[kind]: own for kind, own in SETS.items()})
     analysis.write_source_model(MODEL, tmp_path, logic_tree=path, component="larger")
     levels = [10, 20, 40, 80, 160]
     settings = {"intensity_measure_types_and_levels": {"PGV": levels}, "individual_rlzs": "true"}
@@ -223,7 +223,7 @@ def test_the_written_sources_keep_the_users_realizations(tmp_path):
 
 
 def test_each_realization_of_the_written_sources_is_disaggregated_whole(tmp_path):
-    path = write_tree(tmp_path, {REGIONS[kind]: own for kind, own in SETS.items()})
+    path = write_tree(tmp_path, {TRTS[kind]: own for kind, own in SETS.items()})
     analysis.write_source_model(MODEL, tmp_path, logic_tree=path, component="larger")
     settings = {"mag_bin_width": 1, "distance_bin_width": 100, "coordinate_bin_width": 5}
     settings |= {"iml_disagg": {"PGV": 60}, "disagg_outputs": "TRT", "num_epsilon_bins": 1}
@@ -237,7 +237,7 @@ def test_each_realization_of_the_written_sources_is_disaggregated_whole(tmp_path
 def test_sources_are_refused_for_a_tree_that_the_engine_would_not_read(tmp_path):
     sigmas = {f"[KawashimaEtAl1984]\nsigma_log10 = 0.{20 + x}": 1 / 16 for x in range(15)}
     branches = {IN_TREE["JSHIS2017"]: 1 / 16, **sigmas}
-    (tmp_path / "tree.xml").write_text(tree(*((name, branches) for name in REGIONS.values())))
+    (tmp_path / "tree.xml").write_text(tree(*((name, branches) for name in TRTS.values())))
     with pytest.raises(InputError, match="source models, and the engine takes 183"):
         analysis.write_source_model(
             MODEL, tmp_path / "out", logic_tree=tmp_path / "tree.xml", component="larger"

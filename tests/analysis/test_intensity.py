@@ -8,8 +8,8 @@ import pytest
 from scipy.stats import norm
 
 from oq_japan_gmpe import InputError, analysis, figures
-from oq_japan_gmpe.analysis.prediction.evaluation import normalise_imts
-from oq_japan_gmpe.intensity import intensity_from_pgv
+from oq_japan_gmpe.common.intensity import intensity_from_pgv
+from oq_japan_gmpe.models.evaluation import normalise_imts
 from tests import jobs, relations
 
 OURS, THEIRS = "KawashimaEtAl1984", "Kanno2006Shallow"

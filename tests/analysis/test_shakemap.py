@@ -7,9 +7,9 @@ from openquake.hazardlib import valid
 from openquake.hazardlib.geo import Mesh
 
 from oq_japan_gmpe import InputError, analysis
-from oq_japan_gmpe.analysis.scenario import direct
-from oq_japan_gmpe.analysis.scenario import job as scenario_job
-from oq_japan_gmpe.analysis.scenario.earthquake import choose_earthquake
+from oq_japan_gmpe.ruptures import ground_motion
+from oq_japan_gmpe.ruptures.earthquake import choose_earthquake
+from oq_japan_gmpe.scenario import job as scenario_job
 from tests import jobs, national, relations
 from tests.helpers import GAL
 
@@ -50,7 +50,7 @@ def test_the_assumed_rake_and_hypocentre_give_way(folder):
 
 
 def test_every_cell_has_the_papers_value(folder, monkeypatch):
-    monkeypatch.setattr(direct, "SITES_PER_PART", 500)
+    monkeypatch.setattr(ground_motion, "SITES_PER_PART", 500)
     fault = analysis.NamedFault(folder, "Tachikawa")
     medians, calculation = analysis.shakemap(
         ["KawashimaEtAl1984"], ["PGA", "SA(1.0)"], fault=fault, site_model=folder / national.TILE
@@ -98,7 +98,7 @@ def test_the_direct_route_gives_the_jobs_numbers(folder, monkeypatch, name):
 def test_a_cloud_keeps_the_engines_distances(folder):
     surface = rupture_of(folder, "Nankai").surface
     sites = Mesh(np.array([139.33, 141.0]), np.array([34.77, 36.0]))
-    indexed = direct._IndexedCloud(surface.mesh)
+    indexed = ground_motion._IndexedCloud(surface.mesh)
     assert indexed.get_min_distance(sites) == pytest.approx(surface.get_min_distance(sites))
     with pytest.raises(InputError, match="has no plane, but ChiouYoungs2014 needs"):
         analysis.shakemap(

@@ -7,11 +7,10 @@ import pandas as pd
 import pytest
 
 from oq_japan_gmpe import InputError, analysis
-from oq_japan_gmpe.account import Account
-from oq_japan_gmpe.analysis.jobs.ground import Ground
-from oq_japan_gmpe.analysis.jobs.hazard_places import hazard_places
 from oq_japan_gmpe.files.jshis.deep_structure import depths_at
+from oq_japan_gmpe.notes import recording
 from tests import national
+from tests.files.reading import sites_of
 
 MORIKAWA = "MorikawaFujiwara2013SubSlabNE"
 QUAKE = "--mag 7 --hypocentre 139.5 35.6 60 --direct --format csv"
@@ -40,9 +39,9 @@ def write_depths(path, depths):
 def test_the_order_in_which_a_depth_is_found(tmp_path, deep, extras, depths):
     (tmp_path / "list.csv").write_text(LIST)
     write_depths(tmp_path / "deep.csv", {53394525: 700, 53394526: 820})
-    ground = Ground(points=tmp_path / "list.csv", deep_structure=deep and tmp_path / deep)
-    account = Account()
-    values = hazard_places(ground, None, {"vs30", "z1pt4"}, extras, account).values
+    where = {"points": tmp_path / "list.csv", "deep_structure": deep and tmp_path / deep}
+    with recording() as account:
+        values = sites_of({"vs30", "z1pt4"}, extras=extras, **where).values
     assert values["z1pt4"].tolist() == depths
     assert values["z1pt4_assumed"].tolist() == [depth == 300 for depth in depths]
     assert account.table().query("action == 'assumed'")["rows"].sum() == depths.count(300)
@@ -100,7 +99,7 @@ def test_a_depth_in_the_wrong_unit(cli, column, value, status, message):
 
 def test_a_heading_may_state_another_unit(tmp_path):
     (tmp_path / "list.csv").write_text("lon,lat,z1pt4 (km),z2pt5 [m]\n139.69,35.69,1.5,3000\n")
-    places = Ground(points=tmp_path / "list.csv").places({"z1pt4", "z2pt5"}, {}, Account())
+    places = sites_of({"z1pt4", "z2pt5"}, points=tmp_path / "list.csv")
     assert places.values[["z1pt4", "z2pt5"]].to_numpy().tolist() == [[1500, 3]]
 
 
@@ -117,7 +116,7 @@ def test_predict_finds_the_front_from_a_position():
         on_the_front = median(lon=141.0, lat=39.3)
     assert on_the_front == pytest.approx(median(xvf=0, z1pt4=300), rel=1e-3)
     assert median(lon=140.2, lat=39.3) < on_the_front < median(lon=141.8, lat=39.3)
-    with pytest.raises(InputError, match="--set lon="):
+    with pytest.raises(InputError, match="extras={'lon'"):
         median()
 
 

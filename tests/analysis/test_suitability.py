@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from oq_japan_gmpe.analysis.prediction.model import load_model
-from oq_japan_gmpe.analysis.prediction.suitability import class_edges
+from oq_japan_gmpe.models.model import load_model
+from oq_japan_gmpe.models.suitability import class_edges
 from tests import national
 from tests.helpers import median
 

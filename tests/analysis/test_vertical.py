@@ -9,12 +9,12 @@ from openquake.hazardlib import valid
 from scipy.stats import truncnorm
 
 from oq_japan_gmpe import analysis
-from oq_japan_gmpe.analysis.prediction.evaluation import evaluate
-from oq_japan_gmpe.analysis.prediction.magnitude import Scale
-from oq_japan_gmpe.analysis.prediction.model import build_model, load_model
-from oq_japan_gmpe.analysis.prediction.ranges import outside_data
-from oq_japan_gmpe.analysis.psha.regions import in_job
 from oq_japan_gmpe.files.jshis.groups import Group
+from oq_japan_gmpe.hazard.job.region_types import in_job
+from oq_japan_gmpe.models.evaluation import evaluate
+from oq_japan_gmpe.models.magnitude import Scale
+from oq_japan_gmpe.models.model import build_model, load_model
+from oq_japan_gmpe.models.ranges import outside_data
 from tests import helpers, jobs, relations, synthetic
 
 LN10 = math.log(10)

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from openquake.hazardlib.gsim.base import registry
 
 from oq_japan_gmpe import analysis
-from oq_japan_gmpe.analysis.prediction.evaluation import evaluate
-from oq_japan_gmpe.analysis.prediction.model import build_model
-from oq_japan_gmpe.analysis.prediction.national_method import for_group
 from oq_japan_gmpe.files.jshis.groups import Group
+from oq_japan_gmpe.models.evaluation import evaluate
+from oq_japan_gmpe.models.model import build_model
+from oq_japan_gmpe.models.national_method import for_group
 from tests import relations
 from tests.helpers import GAL, ROOT
 

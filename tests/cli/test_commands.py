@@ -10,12 +10,12 @@ from matplotlib.image import imread
 
 from oq_japan_gmpe import components
 from oq_japan_gmpe.analysis import compare
-from oq_japan_gmpe.analysis.prediction import geometry
-from oq_japan_gmpe.analysis.regression import forms
 from oq_japan_gmpe.cli import flags, flatfile_flags, parser
 from oq_japan_gmpe.cli.commands import demo, fit
+from oq_japan_gmpe.empirical.regression import forms
 from oq_japan_gmpe.figures import draw_comparison
 from oq_japan_gmpe.files.flatfile.columns import MOTION_SUFFIXES
+from oq_japan_gmpe.models import geometry
 from tests import jobs, relations, synthetic
 from tests.helpers import GAL, ROOT, run_python
 

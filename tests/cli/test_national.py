@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from oq_japan_gmpe import analysis, figures, intensity
-from oq_japan_gmpe.cli import compiling, flags
+from oq_japan_gmpe import analysis, figures
+from oq_japan_gmpe.cli import flags
 from oq_japan_gmpe.cli.parser import build_parser
-from oq_japan_gmpe.magnitude_scales import CONVERSIONS
+from oq_japan_gmpe.common import intensity
+from oq_japan_gmpe.common.magnitude_scales import CONVERSIONS
+from oq_japan_gmpe.engine import compiling
 from tests import jobs, national
 from tests.helpers import run_python
 
@@ -128,7 +130,7 @@ def test_compilation_is_announced_only_when_it_happens(tmp_path):
     (tmp_path / "made_up.py").write_text(decorated)
     code = """
 import importlib.util, logging, sys
-from oq_japan_gmpe.cli.compiling import announce_compilation
+from oq_japan_gmpe.engine.compiling import announce_compilation
 logging.getLogger("oq_japan_gmpe").setLevel("INFO"); logging.basicConfig()
 announce_compilation()
 spec = importlib.util.spec_from_file_location("openquake.made_up", "made_up.py")

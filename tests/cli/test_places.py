@@ -11,11 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from oq_japan_gmpe import InputError, analysis
-from oq_japan_gmpe.account import Account
-from oq_japan_gmpe.analysis.jobs.ground import Ground
-from oq_japan_gmpe.analysis.jobs.hazard_places import hazard_places
-from oq_japan_gmpe.files.jshis.site_models import site_model
+from oq_japan_gmpe.analysis._sites import site_model
 from tests import national, relations
+from tests.files.reading import sites_of
 from tests.helpers import ROOT
 
 #: Two at one position, one in the lake's middle, and one beyond the mesh
@@ -81,7 +79,7 @@ def test_the_national_method_follows_a_faults_group(cli, tmp_path, relation):
 
 def test_at_takes_what_a_list_takes_and_a_place_abroad_is_told():
     def placed(*at):
-        return hazard_places(Ground(vs30=400), at, {"vs30"}, {}, Account()).values[["lon", "lat"]]
+        return sites_of(at=at, vs30=400).values[["lon", "lat"]]
 
     np.testing.assert_allclose(placed("東経139度41分24秒", "35:41:24"), [[139.69, 35.69]])
     with pytest.raises(InputError, match="cannot be read"):

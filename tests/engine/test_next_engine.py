@@ -17,11 +17,11 @@ from openquake.hazardlib import contexts, imt, valid
 from openquake.hazardlib.calc import gmf
 
 from oq_japan_gmpe import InputError, KawashimaEtAl1984, ModelWarning, MolasYamazaki1996
-from oq_japan_gmpe.analysis.prediction.logic_tree import read_logic_tree, write_logic_tree
-from oq_japan_gmpe.analysis.prediction.model import build_model
 from oq_japan_gmpe.engine import patching, spatial_correlation
 from oq_japan_gmpe.engine.extension import PATCHES
 from oq_japan_gmpe.engine.members import with_members
+from oq_japan_gmpe.models.logic_tree import read_logic_tree, write_logic_tree
+from oq_japan_gmpe.models.model import build_model
 from tests.helpers import ROOT, context, evaluate, run_python
 
 pytestmark = pytest.mark.every_engine

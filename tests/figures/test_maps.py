@@ -10,8 +10,8 @@ import pytest
 from matplotlib.colors import to_hex
 
 from oq_japan_gmpe import analysis, figures
-from oq_japan_gmpe.analysis.results.site_values import Field, Scene, SiteValues
 from oq_japan_gmpe.figures import fonts, maps, scales, style
+from oq_japan_gmpe.maps.site_values import Field, MapAnnotation, SiteValues
 from tests import national
 
 
@@ -74,7 +74,7 @@ def test_uneven_sites_draw_no_step_and_no_gap():
     fine = itertools.product(np.arange(138, 138.41, 0.02), np.arange(35.9, 36.31, 0.02))
     sites = pd.DataFrame([*coarse, *fine], columns=["lon", "lat"]).round(5).drop_duplicates()
     field = Field("M", "PGA", "g", "", np.exp(sites["lon"] - sites["lat"] - 103).to_numpy())
-    figure = figures.draw_shakemap(SiteValues(sites, [field], Scene("")))["map_PGA"]
+    figure = figures.draw_shakemap(SiteValues(sites, [field], MapAnnotation("")))["map_PGA"]
     for lon, lat in zip(
         np.linspace(137.52, 138.98, 200), np.linspace(35.62, 36.58, 200), strict=True
     ):
@@ -88,7 +88,9 @@ def test_the_mesh_in_jmas_colours_with_stations(tmp_path):
     flatfile = pd.DataFrame(rows).assign(lat=[35.35, 35.36, 35.35])
     wanted = pd.DataFrame({"imt": ["JMA"], "component": "three_component"})
     records = analysis.records_on_map(wanted, flatfile, "A")
-    figure = figures.draw_shakemap(SiteValues(sites, [field], Scene("")), records)["map_JMA"]
+    figure = figures.draw_shakemap(SiteValues(sites, [field], MapAnnotation("")), records)[
+        "map_JMA"
+    ]
     for _, lon, lat, vs30 in list(national.cells())[101:-100:53]:
         if 139.002 < lon < 139.123:
             assert value_at(figure, lon, lat) == pytest.approx(vs30 / 100 or np.nan, nan_ok=True)

@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 
 from oq_japan_gmpe import InputError, analysis
-from oq_japan_gmpe.account import Account
-from oq_japan_gmpe.analysis.psha.national_model import NationalModel, SourceOptions
 from oq_japan_gmpe.files.tables import write_table
+from oq_japan_gmpe.hazard.sources.national_model import NationalModel, SourceOptions
 from tests import editions
 from tests.helpers import ROOT
 
@@ -30,7 +29,9 @@ def read(files, tmp_path):
             options["weights"] = tmp_path / "weights.txt"
             options["weights"].write_text(weights, encoding="utf-8")
         path = editions.zipped(files, tmp_path / "P-Y2024-PRM.zip")
-        return NationalModel(path, 30, SourceOptions(**options), Account())
+        model = NationalModel(path, 30, SourceOptions(**options))
+        model.note_gaps()
+        return model
 
     return model
 

@@ -6,13 +6,14 @@ import zipfile
 import numpy as np
 import pytest
 
+from oq_japan_gmpe.analysis._sites import site_model
+from oq_japan_gmpe.common.geography import Box
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis import cells
 from oq_japan_gmpe.files.jshis.faults import find_fault, list_faults, read_faults
 from oq_japan_gmpe.files.jshis.mesh import is_mesh, read_mesh
-from oq_japan_gmpe.files.jshis.site_models import for_the_engine, site_model
 from oq_japan_gmpe.files.staging import MANIFEST, staged_folder
-from oq_japan_gmpe.places import Box
+from oq_japan_gmpe.sites.site_model import for_the_engine
 from tests import national
 
 

@@ -15,11 +15,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from oq_japan_gmpe import InputError
-from oq_japan_gmpe.account import Account
-from oq_japan_gmpe.analysis.jobs.ground import Ground
-from oq_japan_gmpe.analysis.jobs.hazard_places import hazard_places
-from oq_japan_gmpe.files.points import read_places
 from oq_japan_gmpe.files.tables import write_table
+from oq_japan_gmpe.sites.lists import read_list
+from tests.files.reading import sites_of
 
 pytestmark = pytest.mark.filterwarnings("error::FutureWarning")
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
@@ -37,7 +35,7 @@ SHIFT = np.array(
 
 def places(folder, text, encoding="utf-8"):
     (folder / "list.csv").write_bytes(text.encode(encoding))
-    return read_places(folder / "list.csv")
+    return read_list(folder / "list.csv")
 
 
 def positions(found):
@@ -119,15 +117,15 @@ def test_any_list_survives_reading_and_writing(tmp_path_factory, rows, encoding)
     typed = [["名称", "備考", "経度", "緯度"], *([a, b, str(lon), "35.6900"] for a, b, lon in rows)]
     with open(folder / "list.csv", "w", encoding=encoding, newline="") as file:
         csv.writer(file).writerows(typed)
-    first = read_places(folder / "list.csv")
-    write_table(first.table, folder / "again.csv")
+    first = read_list(folder / "list.csv")
+    write_table(first.cells, folder / "again.csv")
     with open(folder / "again.csv", encoding="utf-8", newline="") as file:
         written = list(csv.reader(file))
     for theirs, ours in zip(np.ravel(typed), np.ravel(written), strict=True):
         is_formula = theirs.lstrip("' ").startswith(("-", "\t", "\r"))
         assert ours == theirs or (is_formula and ours.lstrip("'") == theirs.lstrip("'"))
-    again = read_places(folder / "again.csv")
-    assert again.table.to_numpy().tolist() == first.table.to_numpy().tolist()
+    again = read_list(folder / "again.csv")
+    assert again.cells.to_numpy().tolist() == first.cells.to_numpy().tolist()
     assert positions(again).tolist() == [[float(lon), 35.69] for *_, lon in rows]
 
 
@@ -234,14 +232,14 @@ def test_a_row_of_the_wrong_length_does_not_stop_the_list(tmp_path):
     said = " ".join(str(one.message) for one in caught)
     assert "row 2, have too many cells" in said and "row 3, have too few cells" in said
     np.testing.assert_array_equal(positions(found), [[np.nan, np.nan], PLACE, PLACE])
-    assert found.table["note"].tolist() == ["69,a", "", "b"]
+    assert found.cells["note"].tolist() == ["69,a", "", "b"]
     with pytest.raises(InputError, match="row 2: does not fit the header"):
-        read_places(tmp_path / "list.csv", is_strict=True)
+        read_list(tmp_path / "list.csv", required="all")
 
 
 def test_each_typed_position_has_its_own_spelling():
     def typed(*at):
-        return positions(hazard_places(Ground(vs30=400), at, {"vs30"}, {}, Account()))
+        return positions(sites_of(at=at, vs30=400))
 
     np.testing.assert_allclose(typed(("1394124", "354124"), ("139.69,", "35.69")), [PLACE] * 2)
     with pytest.raises(InputError, match="give the longitude first"):
@@ -269,9 +267,9 @@ def test_a_workbook_with_merged_headings(tmp_path):
     with pytest.warns(
         UserWarning, match="2 of 3 places, the first in row 5, have a position that cannot be read"
     ):
-        found = read_places(tmp_path / "ponds.xlsx")
+        found = read_list(tmp_path / "ponds.xlsx")
     np.testing.assert_allclose(positions(found), [PLACE, *[[np.nan, np.nan]] * 2])
-    assert found.table.loc[4].tolist() == ["一の池", "35", "41", "24", "139", "41", "24"]
+    assert found.cells.loc[4].tolist() == ["一の池", "35", "41", "24", "139", "41", "24"]
 
 
 #: The origin of the plane system IX is at 139° 50′ E, 36° N
@@ -302,25 +300,25 @@ def test_a_layer_in_its_own_coordinate_system(tmp_path, name, is_zipped):
         path.with_suffix(".cpg").unlink(missing_ok=True)
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
-        found = read_places(
+        found = read_list(
             shutil.make_archive(path.parent, "zip", path.parent) if is_zipped else path
         )
     np.testing.assert_allclose(positions(found), [ORIGIN], rtol=0, atol=1e-8)
-    assert found.table.iloc[0, :3].tolist() == ["北小学校", "007", "250"]
+    assert found.cells.iloc[0, :3].tolist() == ["北小学校", "007", "250"]
     assert (found.names[1], found.values["vs30"][1]) == ("北小学校", 250)
 
 
 def test_a_layer_in_the_old_datum_or_in_none(tmp_path):
     write_layer(tmp_path / "old.shp", "EPSG:4301", PLACE, encoding="utf-8")
     np.testing.assert_allclose(
-        positions(read_places(tmp_path / "old.shp")), [PLACE + SHIFT], rtol=0, atol=5e-5
+        positions(read_list(tmp_path / "old.shp")), [PLACE + SHIFT], rtol=0, atol=5e-5
     )
     write_layer(tmp_path / "none.shp", None, (-12000, -34000), encoding="utf-8")
     with (
         pytest.warns(UserWarning, match="no coordinate system"),
         pytest.raises(InputError, match="not in degrees"),
     ):
-        read_places(tmp_path / "none.shp")
+        read_list(tmp_path / "none.shp")
 
 
 SHAKEMAP = "shakemap --model JSHIS2017 --imt JMA --direct --mag 7 --hypocentre 139.5 35.6 16"
@@ -344,7 +342,7 @@ def test_wrong_minutes_and_a_wrong_hemisphere_cost_only_their_rows(cli):
     Path("list.csv").write_text(f"lon,lat\n{rows}", encoding="utf-8")
     printed = cli(f"{SHAKEMAP} --points list.csv --format csv").err
     assert all(f"1 of 3 places, the first in row {row}" in printed for row in (2, 3))
-    medians = read_places("shakemap/shakemap.csv").table["median"]
+    medians = read_list("shakemap/shakemap.csv").cells["median"]
     assert list(medians == "") == [True, True, False]
 
 
@@ -352,10 +350,10 @@ def test_a_converted_list_is_not_converted_twice(cli):
     Path("list.csv").write_text("In the Tokyo datum\nlon,lat\n139.69,35.69\n")
     cli(f"{SHAKEMAP} --points list.csv --format csv")
     with pytest.warns(UserWarning, match="is a datum missing"):
-        read_places("shakemap/shakemap.csv")
+        read_list("shakemap/shakemap.csv")
     Path("list.csv").write_text("lon,lat,datum\n139.69,35.69,Tokyo\n")
     cli(f"{SHAKEMAP} --points list.csv --format csv")
-    again = read_places("shakemap/shakemap.csv")
-    used = again.table[["lon_used", "lat_used"]].astype(float)
+    again = read_list("shakemap/shakemap.csv")
+    used = again.cells[["lon_used", "lat_used"]].astype(float)
     for found in (used, positions(again)):
         np.testing.assert_allclose(found, [PLACE + SHIFT], rtol=0, atol=5e-5)

@@ -6,8 +6,8 @@ import pytest
 
 from oq_japan_gmpe import InputError
 from oq_japan_gmpe.analysis import Reading, open_flatfile
-from oq_japan_gmpe.files.stations import read_stations
 from oq_japan_gmpe.files.tables import read_table
+from oq_japan_gmpe.sites.stations import read_stations
 from tests.files.reading import read_flatfile
 
 HEADER = "event,station,mag,PGA_h1\n"

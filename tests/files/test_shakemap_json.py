@@ -10,7 +10,7 @@ from openquake.hazardlib.geo import Mesh
 
 from oq_japan_gmpe import InputError, analysis
 from oq_japan_gmpe.engine.rupture_files import read_rupture
-from oq_japan_gmpe.files.stations import read_stations
+from oq_japan_gmpe.sites.stations import read_stations
 from tests.files.reading import read_flatfile
 
 KM = 1 / 111.195  # in degrees, on the equator

@@ -9,8 +9,7 @@ from openquake.qa_tests_data.event_based import src_mutex
 
 from demos.national_hazard import make_model
 from oq_japan_gmpe import InputError
-from oq_japan_gmpe.account import Account
-from oq_japan_gmpe.analysis.psha.national_model import NationalModel, SourceOptions
+from oq_japan_gmpe.hazard.sources.national_model import NationalModel, SourceOptions
 
 PREFIX = "P-Y2017-PRM"
 
@@ -21,7 +20,9 @@ def files(tmp_path):
 
 
 def read(path, **options):
-    return NationalModel(path, 30, SourceOptions(**options), Account())
+    model = NationalModel(path, 30, SourceOptions(**options))
+    model.note_gaps()
+    return model
 
 
 def change(files, name, old, new):

@@ -5,8 +5,9 @@ import warnings
 import pytest
 
 from oq_japan_gmpe import InputError
-from oq_japan_gmpe.files.staging import MANIFEST, guarding_inputs, staged_file, staged_folder
+from oq_japan_gmpe.files.staging import MANIFEST, staged_file, staged_folder
 from oq_japan_gmpe.files.tables import read_table
+from oq_japan_gmpe.notes import recording
 
 
 def into_a_folder(path, text):
@@ -48,7 +49,7 @@ def test_only_a_file_that_is_as_we_wrote_it_is_replaced(tmp_path, write):
 def test_whatever_a_command_has_read_is_an_input(tmp_path):
     path = tmp_path / "terms.csv"
     into_a_folder(path, "lon\n135\n")
-    with guarding_inputs():
+    with recording():
         read_table(path, ["lon"])
         with pytest.raises(InputError, match="would overwrite the input"):
             into_a_folder(path, "new")

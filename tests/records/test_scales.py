@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from oq_japan_gmpe.intensity import intensity_class, long_period_class, reported_intensity
+from oq_japan_gmpe.common.intensity import intensity_class, long_period_class, reported_intensity
 from oq_japan_gmpe.records import Record, Settings, measure
 from tests.helpers import GAL
 from tests.records.made_up import DT, QUICK, burst, quake

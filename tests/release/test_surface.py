@@ -36,6 +36,9 @@ def assert_takes_the_same_calls(old, new, is_model):
         allowed = {default, repr("")} if is_model and default == "None" else {default}
         if CORRECTED_DEFAULTS.get(name) == default:
             allowed |= {"None", repr("")}
+        # shakemap's is still 400 m/s, but no longer stands in for a listed place's blank.
+        if (name, default) == ("vs30", "400.0") and "points" in by_name:
+            allowed.add("None")
         assert default is None or by_name[name][1] in allowed, f"{name} has another default"
         if kind == "POSITIONAL_OR_KEYWORD":
             assert new[position][:2] == [name, kind], f"{name} has moved"

@@ -1,5 +1,5 @@
 """
 One module for each command, with its ``SUMMARY``, ``EXAMPLES``, ``add_flags`` and ``run``.
 
-Each imports its libraries inside ``run``, so that help and a wrong flag are answered at once.
+``run`` reads the flags, calls one public function, and saves and prints its result.
 """

@@ -2,9 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import flags, flatfile_flags
 from oq_japan_gmpe.cli.flags import given
-from oq_japan_gmpe.cli.output import results_folder, save
+from oq_japan_gmpe.cli.output import Screen
 from oq_japan_gmpe.errors import InputError
 
 #: M 7, 50 km from a point 30 km deep; the paper takes Kawashima's group 2 and the larger component
@@ -54,11 +55,8 @@ def add_flags(parser: ArgumentParser) -> None:
     flatfile_flags.add_flagged(flatfile_flags.add_selectors(parser, with_distance_type=False))
 
 
-def run(args: Namespace) -> None:
-    flags.check_models(args)
-    from oq_japan_gmpe import analysis, figures
-    from oq_japan_gmpe.analysis.gal import records_in_gal, table_in_gal
-
+def run(args: Namespace, screen: Screen) -> None:
+    models = flags.models(args)
     if args.fig9a:
         vars(args).update({**FIGURE_9A, **given(args, *FIGURE_9A)})
     options = flatfile_flags.options(args)
@@ -68,19 +66,12 @@ def run(args: Namespace) -> None:
     }
     if not args.flatfile and options != unset:
         raise InputError("the flags that read and select records go with --flatfile")
-    table = analysis.compare(
-        flags.models(args),
+    result = analysis.compare(
+        **models,
+        **given(args, "component", "vs30", "distance_type", mags="mag", distances="distance"),
+        **given(args, "mag_scale", "mag_conversion", "gal", "flatfile"),
+        **options,
         geometry=flags.geometry(args),
         extras=dict(args.set),
-        **flags.conversions(args),
-        **given(
-            args, "component", "vs30", "distance_type", imts="imt", mags="mag", distances="distance"
-        ),
     )
-    records = analysis.records_near(table, args.flatfile, **options) if args.flatfile else None
-    tables = {"comparison": table_in_gal(table, "median") if args.gal else table}
-    if records is not None:
-        tables["records"] = records_in_gal(records) if args.gal else records
-    with results_folder(args.out, writer=args.command) as folder:
-        drawn = figures.draw_comparison(tables["comparison"], tables.get("records"))
-        save(folder, tables, drawn, args.format)
+    screen.save_and_show(result, args.out, args.format)

@@ -2,18 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 
-from oq_japan_gmpe.checks import number
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import flags, flatfile_flags
 from oq_japan_gmpe.cli.flags import given
-from oq_japan_gmpe.cli.output import results_folder, save, show
+from oq_japan_gmpe.cli.output import Screen
 from oq_japan_gmpe.errors import InputError
 
 FORMS = ("kawashima", "kawashima-by-group", "shino-katayama")
 
-_SHOWN_BY_BAND = [
-    *("imt", "left_out", "input", "low", "high", "records", "events"),
-    *("bias_before", "bias_after", "llh_before", "llh_after"),
-]
 
 SUMMARY = "calibrate a model, or estimate station terms or coefficients"
 EXAMPLES = [
@@ -73,81 +69,22 @@ def add_flags(parser: ArgumentParser) -> None:
     )
 
 
-def run(args: Namespace) -> None:
+def run(args: Namespace, screen: Screen) -> None:
     if args.component and not args.form:
         raise InputError("--component goes with --form; otherwise the model's own is used")
     if (args.trends or args.interpolate) and not args.model:
         raise InputError("--trends and --interpolate go with --model")
     if args.cross_validate and (args.refit or args.form):
         raise InputError("--cross-validate does not go with --refit or --form")
-    (_calibrate if args.model else _fit_a_papers_equation)(args)
-
-
-def _calibrate(args: Namespace) -> None:
-    from oq_japan_gmpe import analysis, figures
-    from oq_japan_gmpe.analysis.calibration.fitting import calibration_inputs
-    from oq_japan_gmpe.analysis.prediction.model import load_model
-
-    model = load_model(args.model)
-    inputs = calibration_inputs(model, args.trends, args.interpolate)
-    options = flatfile_flags.options(args)
-    records = analysis.open_flatfile(
-        args.flatfile, args.imt, inputs, extras=dict(args.set), **options
-    )
-    wanted = given(args, "trends", "interpolate", "cross_validate", "include_out_of_range")
-    result = analysis.calibrate(records, model, args.imt, **wanted)
-    names = ("summary", "site_terms", "event_terms", "trends", "cross_validation", "bands")
-    tables = {name: getattr(result, name) for name in names if len(getattr(result, name))}
-    with results_folder(args.out, writer="fit --model") as folder:
-        result.save(folder / "calibration.json")
-        save(
-            folder,
-            {**tables, "account": records.account.table()},
-            figures.draw_calibration(result),
-            args.format,
-        )
-        show(result.summary)
-        if len(result.cross_validation):
-            show(result.cross_validation)
-        if len(by_band := result.bands.query("left_out == 'earthquakes'")):
-            show(by_band[_SHOWN_BY_BAND])
-
-
-def _fit_a_papers_equation(args: Namespace) -> None:
-    from oq_japan_gmpe import analysis, figures
-    from oq_japan_gmpe.analysis.regression.forms import FORM_INPUTS
-    from oq_japan_gmpe.analysis.regression.station_fit import STATION_TERM_INPUTS
-
-    limit = int(number("--plot-stations", args.plot_stations))
-    inputs = FORM_INPUTS if args.form else STATION_TERM_INPUTS
-    options = flatfile_flags.options(args)
-    records = analysis.open_flatfile(
-        args.flatfile, args.imt, inputs, extras=dict(args.set), **options
-    )
-    # Each kind of fit is a writer of its own, so that none removes a file that a job may name.
-    writer = "fit --form" if args.form else "fit"
-    with results_folder(args.out, writer=writer) as folder:
-        if args.form:
-            coefficients = analysis.fit_form(records, args.form, args.imt, component=args.component)
-            save(
-                folder,
-                {"coefficients": coefficients},
-                figures.draw_coefficients(coefficients),
-                args.format,
-            )
-        else:
-            rows = given(args, "include_out_of_range")
-            result = analysis.fit(records, args.imt, refit=args.refit, **rows)
-            coefficients = result.coefficients
-            save(folder, result._asdict(), figures.draw_fit(result, limit), args.format)
-            if args.cross_validate:
-                checks = analysis.cross_validate(records, args.imt, **rows)
-                save(
-                    folder,
-                    {"cross_validation": checks},
-                    figures.draw_cross_validation(checks),
-                    args.format,
-                )
-                show(checks)
-        save(folder, {"account": records.account.table()}, {})
-        show(coefficients[[name for name in coefficients if not name.startswith("se_")]])
+    options = {"imts": args.imt, "extras": dict(args.set), **flatfile_flags.options(args)}
+    checks = given(args, "cross_validate", "include_out_of_range")
+    result: analysis.Result
+    if args.model:
+        terms = given(args, "trends", "interpolate")
+        result = analysis.calibrate(args.flatfile, args.model, **terms, **checks, **options)
+    elif args.form:
+        result = analysis.fit_form(args.flatfile, args.form, component=args.component, **options)
+    else:
+        wanted = given(args, "refit", "plot_stations")
+        result = analysis.fit(args.flatfile, **wanted, **checks, **options)
+    screen.save_and_show(result, args.out, args.format)

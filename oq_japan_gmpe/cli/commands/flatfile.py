@@ -1,8 +1,11 @@
 """``oq-japan flatfile``."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import flags, flatfile_flags
+from oq_japan_gmpe.cli.output import Screen
 
 SUMMARY = "convert any flatfile, or JMA's bulletin, to the oq-japan layout"
 EXAMPLES = [
@@ -20,9 +23,9 @@ def add_flags(parser: ArgumentParser) -> None:
     flatfile_flags.add_selectors(parser)
 
 
-def run(args: Namespace) -> None:
-    from oq_japan_gmpe import analysis
-
+def run(args: Namespace, screen: Screen) -> None:
     options = flatfile_flags.options(args)
-    analysis.write_flatfile(args.flatfile, args.out, args.imt, extras=dict(args.set), **options)
-    print(f"Wrote {args.out}")
+    result = analysis.write_flatfile(
+        args.flatfile, args.out, args.imt, extras=dict(args.set), **options
+    )
+    screen.save_and_show(result, Path(args.out).parent)

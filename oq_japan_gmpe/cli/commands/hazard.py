@@ -3,9 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import flags, source_flags
 from oq_japan_gmpe.cli.flags import given
-from oq_japan_gmpe.cli.output import results_folder, save, show
+from oq_japan_gmpe.cli.output import Screen
 
 SUMMARY = "compute hazard at places in Japan, from J-SHIS's national source model"
 EXAMPLES = [
@@ -14,8 +15,6 @@ EXAMPLES = [
     '--model "MolasYamazaki1996(max_mag=7.8)" --model ZhaoEtAl2006Asc --imt "SA(0.2)" "SA(1.0)"',
     "JSHIS --points schools.csv --site-model MESH --years 50 --design",
 ]
-
-_SHOWN_PLACES = 10
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -80,13 +79,7 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.output(parser, "hazard", map_formats="png, and for a map also csv and geojson")
 
     places: Any = parser.add_argument_group("the places")
-    places.add_argument(
-        "--at",
-        nargs=2,
-        action="append",
-        metavar=("LON", "LAT"),
-        help="the position of one place, as 139.69 35.69 or 139:41:24 35:41:24; may be repeated",
-    )
+
     flags.points(places)
     flags.region(places, "of a hazard map")
     places.add_argument(
@@ -108,53 +101,13 @@ def add_flags(parser: ArgumentParser) -> None:
     source_flags.add_all(parser)
 
 
-def run(args: Namespace) -> None:
-    from oq_japan_gmpe import analysis, figures
-    from oq_japan_gmpe.analysis.psha import results
-    from oq_japan_gmpe.analysis.results.exports import export
-
-    formats = set(args.format or (["png", "csv", "geojson"] if args.region else ["png"]))
-    where = given(args, "at", "points", "region", "spacing", "vs30", "site_model", "deep_structure")
-    with results_folder(args.out, [args.calculation], args.command) as folder:
-        hazard = analysis.hazard(
-            args.jshis,
-            args.model or (),
-            args.imt or (),
-            folder / "job",
-            extras=dict(args.set),
-            vh_models=args.vh_model or (),
-            run=not args.no_run,
-            **given(args, "calculation"),
-            **where,
-            **given(args, "poes", "levels", "truncation", "intensity_relation", "gal", "design"),
-            **source_flags.options(args),
-        )
-        for name, site_values in results.maps_of(hazard).items():
-            export(site_values, formats, folder, name)
-        has_pictures = formats & set(flags.PICTURE_FORMATS) and not args.no_run
-        drawn = figures.draw_hazard(hazard) if has_pictures else {}
-        if hazard.design:
-            (folder / "report.html").write_text(figures.design_report(hazard), encoding="utf-8")
-        save(folder, results.tables_of(hazard), drawn, formats)
-        _show(hazard)
-
-
-def _show(hazard: Any) -> None:
-    from oq_japan_gmpe.analysis.psha.results import has_results, headline
-
-    print(f"{hazard.scene.description}. {' '.join(hazard.scene.notes)}")
-    for line in hazard.account.lines("converted"):
-        print(line)
-    for title, table in headline(hazard):
-        count = table.index.nunique()
-        if count > _SHOWN_PLACES:
-            title = f"{title}, over {count:,} places"
-            spread = table.drop(columns="place").groupby("model", sort=False).quantile([0, 0.5, 1])
-            table = spread.rename({0: "lowest", 0.5: "median", 1: "highest"}, level=1)
-            table = table.reset_index(names=["model", "place"])
-        print(f"\n{title}:")
-        show(table, digits=3)
-    source_flags.show_sources(hazard.sources)
-    print("account.csv lists what was assumed, and the limits of the models.")
-    if not has_results(hazard):
-        print("Run job/job.ini with the engine, and repeat this command with --calculation.")
+def run(args: Namespace, screen: Screen) -> None:
+    result = analysis.hazard(
+        args.jshis,
+        run=not args.no_run,
+        **given(args, "intensity_relation", models="model", imts="imt", vh_models="vh_model"),
+        **given(args, "poes", "levels", "truncation", "gal", "design", "calculation"),
+        **flags.sites(args),
+        **source_flags.options(args),
+    )
+    screen.save_and_show(result, args.out, args.format)

@@ -1,18 +1,14 @@
 """``oq-japan measure``."""
 
-import collections
 import sys
-import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
-from typing import Any
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import flags
 from oq_japan_gmpe.cli.flags import given
-from oq_japan_gmpe.cli.output import results_folder, save, show
+from oq_japan_gmpe.cli.output import Screen
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.staging import file_part, staged_folder
-from oq_japan_gmpe.progress import track
 
 SUMMARY = "turn accelerograms into a flatfile"
 EXAMPLES = [
@@ -105,60 +101,30 @@ def add_flags(parser: ArgumentParser) -> None:
     )
 
 
-def run(args: Namespace) -> int:
-    from oq_japan_gmpe import figures, records
+def run(args: Namespace, screen: Screen) -> int:
+    from oq_japan_gmpe.records import Settings
 
     if args.only_flagged and not args.figures:
         raise InputError("--only-flagged chooses what --figures draws: give that too")
     if args.gal and not args.figures:
         raise InputError("--gal goes with --figures, as a flatfile is in g; for input use --unit")
-    settings = records.Settings(
+    settings = Settings(
         **given(args, "band", "periods", "undamped_sv", "window", dampings="damping")
     )
-    count, problems = records.measure_files(
-        args.path, args.out, settings, **given(args, *_SUPPLEMENTS, "workers")
-    )
-    for problem in problems:
+    options = given(args, *_SUPPLEMENTS, "workers") | flags.list_format(args)
+    result = analysis.measure_records(args.path, args.out, settings, **options)
+    screen.progress.clear()
+    for problem in result.problems:
         print(f"oq-japan: error: {' '.join(problem.split())}", file=sys.stderr)
-    if count:
-        skipped = f", with {len(problems)} problems" if problems else ""
-        print(f"Wrote {count} records to {args.out}{skipped}")
-    if count and args.figures:
-        _draw_records(args, settings, count)
-    if count and args.summary:
-        summary = records.summarise(args.out, args.include_flagged)
-        with results_folder(args.summary, [args.out, args.stations], args.command) as folder:
-            save(folder, summary._asdict(), figures.draw_summary(summary), args.format)
-            show(summary.ratios[summary.ratios["imt"].str.startswith("PG")])
-            show(summary.uniformity)
-    return 1 if problems else 0
-
-
-def _draw_records(args: Namespace, settings: Any, total: int) -> None:
-    from oq_japan_gmpe import records
-    from oq_japan_gmpe.figures.record import draw_record
-
-    drawn: collections.Counter[str] = collections.Counter()
-    writer = f"measure --figures --out {Path(args.out).name}"  # other flatfiles keep their figures
-    with staged_folder(args.figures, [args.out], writer) as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # measuring has said it all
-        found = records.read_records(args.path, **given(args, *_SUPPLEMENTS))
-        for record in track(found, "Drawing records", total):
-            try:
-                if args.only_flagged and not records.measure(record, settings)["flags"]:
-                    continue
-                figure = draw_record(record, settings, gal=args.gal)["record"]
-            except InputError:  # as is this
-                continue
-            name = file_part(f"{record.header['event']} {record.header['station']}")
-            drawn[name] += 1
-            save(
-                folder,
-                {},
-                {f"{name}_{drawn[name]}" if drawn[name] > 1 else name: figure},
-                args.format,
-            )
-    print(f"Drew {drawn.total()} records in {args.figures}")
+    if result.records:
+        screen.save_and_show(result, Path(args.out).parent)
+    if result.records and args.figures:
+        drawn = result.save_figures(args.figures, args.format, **given(args, "only_flagged", "gal"))
+        screen.progress.clear()
+        print(f"Drew {drawn} records in {args.figures}")
+    if result.records and args.summary:
+        screen.save_and_show(result.summary(args.include_flagged), args.summary, args.format)
+    return 1 if result.problems else 0
 
 
 def _pair(text: str, expected: str = "START,END in seconds") -> tuple[float, float]:

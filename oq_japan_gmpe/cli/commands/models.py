@@ -1,7 +1,9 @@
 """``oq-japan models``."""
 
-import textwrap
 from argparse import ArgumentParser, Namespace
+
+from oq_japan_gmpe import analysis
+from oq_japan_gmpe.cli.output import Screen
 
 SUMMARY = "list the models, or describe one"
 EXAMPLES = ["", "MolasYamazaki1996"]
@@ -13,13 +15,7 @@ def add_flags(parser: ArgumentParser) -> None:
     )
 
 
-def run(args: Namespace) -> None:
-    from oq_japan_gmpe import analysis
-
+def run(args: Namespace, screen: Screen) -> None:
+    screen.show(analysis.list_models() if args.name is None else analysis.describe(args.name))
     if args.name is None:
-        for row in analysis.list_models().itertuples():
-            print(f"{row.model}\n    {row.predicts}; component: {row.component}; needs {row.needs}")
         print("\noq-japan models NAME describes one of these, or any of the engine's.")
-        return
-    for item, value in analysis.describe(args.name).itertuples(index=False):
-        print(textwrap.fill(value, 100, initial_indent=f"{item:13}", subsequent_indent=" " * 15))

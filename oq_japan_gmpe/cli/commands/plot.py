@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import flags
-from oq_japan_gmpe.cli.output import results_folder, save
-from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.cli.output import Screen
 
 SUMMARY = "draw a finished engine calculation"
 EXAMPLES = ["-1", "-1 --gal --region 139.4 35.5 140 35.9"]
@@ -20,23 +20,6 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.output(parser, "plots", map_formats="png")
 
 
-def run(args: Namespace) -> None:
-    from oq_japan_gmpe import analysis, figures
-    from oq_japan_gmpe.analysis.gal import calculation_in_gal
-    from oq_japan_gmpe.analysis.results.exports import export
-    from oq_japan_gmpe.analysis.results.maps import calculation_maps
-    from oq_japan_gmpe.places import checked_region
-
-    calculation, formats = analysis.Calculation(args.calc), set(args.format or ["png"])
-    if args.region:
-        calculation.region = checked_region(args.region)
-    if args.gal:
-        calculation = calculation_in_gal(calculation)
-    with results_folder(args.out, [args.calc], args.command) as folder:
-        if wanted := sorted(formats.intersection(flags.MAP_FORMATS)):
-            if not (maps := calculation_maps(calculation)):
-                raise InputError(f"--format {wanted[0]} is for maps, and this calculation has none")
-            for name, site_values in maps.items():
-                export(site_values, formats, folder, name)
-        if formats.intersection(flags.PICTURE_FORMATS):
-            save(folder, {}, figures.draw_calculation(calculation, args.site), formats)
+def run(args: Namespace, screen: Screen) -> None:
+    result = analysis.Calculation(args.calc, gal=args.gal, region=args.region, sites=args.site)
+    screen.save_and_show(result, args.out, args.format)

@@ -1,18 +1,12 @@
 """``oq-japan predict``."""
 
-import itertools
-import sys
-import warnings
 from argparse import ArgumentParser, Namespace
-from typing import TYPE_CHECKING
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import flags
 from oq_japan_gmpe.cli.flags import given
-from oq_japan_gmpe.cli.output import show
+from oq_japan_gmpe.cli.output import Screen
 from oq_japan_gmpe.errors import InputError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 SUMMARY = "print a model's medians and sigmas"
 EXAMPLES = [
@@ -69,76 +63,19 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--csv", action="store_true", help="print CSV instead of a table")
 
 
-def run(args: Namespace) -> None:
+def run(args: Namespace, screen: Screen) -> None:
     named = [*filter(None, [args.model]), *(args.flagged or ())]
     if len(named) != 1:
         several = f"; for several, oq-japan compare --model {' '.join(named)}" if named else ""
         raise InputError(f"name one model, as in oq-japan predict KawashimaEtAl1984{several}")
-    [args.model] = named
-    from oq_japan_gmpe import analysis
-    from oq_japan_gmpe.analysis.prediction.medians import DEFAULT_VS30
-    from oq_japan_gmpe.files.tables import write_table
-
-    if args.envelope or args.bracketed is not None:
-        table = _durations(args)
-    else:
-        table = analysis.predict(
-            args.model,
-            args.mag,
-            args.distance,
-            args.imt,
-            geometry=flags.geometry(args),
-            extras=dict(args.set),
-            **given(args, "vs30", "distance_type", "gal", "damping"),
-            **flags.conversions(args),
-        )
-    if args.csv:
-        write_table(table, sys.stdout)
-        return
-    show(table)
-    used = {"vs30": args.vs30 or DEFAULT_VS30, "hypo_depth": flags.geometry(args).depth}
-    used.update(args.set)
-    ground = f"Vs30 {used['vs30']:g} m/s and depth {used['hypo_depth']:g} km"
-    sigmas = "natural logarithms" + (", but JMA's in intensity" if "jma_class" in table else "")
-    print(f"\nDistances in km, sigmas in {sigmas}; {ground} where the model uses them.")
-
-
-def _durations(args: Namespace) -> "pd.DataFrame":
-    import pandas as pd
-
-    from oq_japan_gmpe import analysis
-    from oq_japan_gmpe.analysis.prediction.duration import BelowTable
-    from oq_japan_gmpe.analysis.prediction.magnitude import Scale
-    from oq_japan_gmpe.analysis.prediction.model import load_model
-    from oq_japan_gmpe.gsim.kawashima_1985_duration import KawashimaEtAl1985Duration
-    from oq_japan_gmpe.quantities import GAL_PER_G
-
-    model = load_model(args.model)
-    if not isinstance(model.gsim, KawashimaEtAl1985Duration):
-        raise InputError("--envelope and --bracketed need the model KawashimaEtAl1985Duration")
-    if args.damping is not None:
-        raise InputError("--damping is for spectra, not for --envelope or --bracketed")
-    if args.distance_type not in (None, "repi"):
-        raise InputError("--envelope and --bracketed take the epicentral distance")
-    options = {**model.options, **given(args, "vs30"), **dict(args.set)}
-    unit, per_g = ("gal", GAL_PER_G) if args.gal else ("g", 1.0)
-    scale, frames = Scale(args.mag_scale, args.mag_conversion), []
-    for mag, repi in itertools.product(args.mag, args.distance):
-        own = float(scale.input_of(model, mag))
-        if args.envelope:
-            frame = analysis.acceleration_envelope(own, repi, **options)
-            frame["acceleration"] *= per_g
-        else:
-            try:
-                seconds = analysis.bracketed_duration(args.bracketed / per_g, own, repi, **options)
-            except BelowTable as error:
-                if len(args.mag) == len(args.distance) == 1:
-                    raise
-                warnings.warn(f"M {mag:g} at {repi:g} km: {error}", stacklevel=1)
-                seconds = float("nan")
-            frame = pd.DataFrame({f"threshold_{unit}": [args.bracketed], "duration_s": seconds})
-        frames.append(frame.assign(mag=mag, repi=repi)[["mag", "repi", *frame]])
-    scale.report([model], args.mag, flags.geometry(args).depth)
-    return pd.concat(frames).rename(
-        columns={"time": "time_s", "acceleration": f"acceleration_{unit}"}
+    result = analysis.predict(
+        named[0],
+        args.mag,
+        args.distance,
+        args.imt,
+        geometry=flags.geometry(args),
+        extras=dict(args.set),
+        **given(args, "vs30", "distance_type", "gal", "damping", "envelope", "bracketed"),
+        **given(args, "mag_scale", "mag_conversion", "intensity_relation"),
     )
+    screen.show(result, text=result.csv() if args.csv else None)

@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
+from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import flags, source_flags
-from oq_japan_gmpe.cli.flags import given
-from oq_japan_gmpe.cli.output import results_folder, save
+from oq_japan_gmpe.cli.output import Screen
 
 SUMMARY = "write J-SHIS's source model for your own engine jobs"
 EXAMPLES = [
@@ -39,19 +39,9 @@ def add_flags(parser: ArgumentParser) -> None:
     source_flags.add_all(parser)
 
 
-def run(args: Namespace) -> None:
-    from oq_japan_gmpe import analysis
-
-    with results_folder(args.out, writer="sources") as folder:
-        sources, account = analysis.write_source_model(
-            args.jshis, folder, args.model, **given(args, "region"), **source_flags.options(args)
-        )
-        save(folder, {"sources": sources, "account": account.table()}, {})
-        print(*account.details("caveat"), *account.lines("taken"), sep="\n")
-        print(
-            f"\nIn your job, set investigation_time = {args.years or 30:g} and name "
-            "gmpe_logic_tree.xml and source_model_logic_tree.xml.\nAn event-based job needs "
-            "source_model_logic_tree_event_based.xml instead.\n\nThe region types are:"
-        )
-        print("\n".join(f"- {name}" for name in sorted(sources["region"].dropna().unique())))
-        source_flags.show_account(sources, account)
+def run(args: Namespace, screen: Screen) -> None:
+    options = source_flags.options(args)
+    result = analysis.write_source_model(
+        args.jshis, model=args.model, region=args.region, **options
+    )
+    screen.save_and_show(result, args.out)

@@ -11,11 +11,12 @@ from typing import Any
 
 import pandas as pd
 
+from oq_japan_gmpe.common.quantities import GAL_PER_G
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.archives import TextFile
 from oq_japan_gmpe.files.flatfile.request import Request
 from oq_japan_gmpe.files.flatfile.table import Flatfile
-from oq_japan_gmpe.quantities import GAL_PER_G
+from oq_japan_gmpe.notes import count, note
 
 STATION_LIST = "code_p"
 
@@ -59,20 +60,17 @@ def read_year(
     motion = [*(_PEAKS if request.wants("PGA") else []), *(["JMA"] if request.wants("JMA") else [])]
     table.frame = rows
     table.offered, table.stated_units = {"PGA"}, {"PGA"}
-    table.account.add("read", "JMA's bulletin", len(rows))
-    table.account.state("taken", "magnitudes by their types: JMA's, or Mw for type W")
-    table.account.state("taken", "PGA in gal, by the layout: north-south, east-west and vertical")
-    table.account.state(
-        "taken",
-        "only intensities from 0.5 are listed, so weak motion is censored: see --min-predicted",
-    )
-    table.drop(rows[[*_PEAKS, "JMA"]].isna().all(axis=1), "felt reports with no measurement")
-    table.drop(table.frame["hypo_lat"].isna(), "JMA could not locate the earthquake")
-    table.drop(table.frame["mag_jma"] < 0, "the magnitude is below 0")
-    table.drop(table.frame["kind"] == "D", "separate earthquakes share the reading")
-    table.drop(table.frame["lon"].isna(), "the station list gives no position")
+    count("bulletin_read", len(rows))
+    note("bulletin_magnitudes")
+    note("bulletin_peaks")
+    note("bulletin_censored")
+    table.drop(rows[[*_PEAKS, "JMA"]].isna().all(axis=1), "felt_only")
+    table.drop(table.frame["hypo_lat"].isna(), "not_located")
+    table.drop(table.frame["mag_jma"] < 0, "negative_magnitude")
+    table.drop(table.frame["kind"] == "D", "shared_reading")
+    table.drop(table.frame["lon"].isna(), "not_in_station_list")
     in_swarm = (table.frame["kind"] == "B").sum()
-    table.account.add("taken", "a swarm's reading, under the hypocentre that JMA adopts", in_swarm)
+    count("swarm_reading", in_swarm)
     table.frame = table.frame[[*_EVENT_COLUMNS, "station", "lon", "lat", *motion]].copy()
 
 

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection
 
+from oq_japan_gmpe.common.quantities import parse_quantity
+from oq_japan_gmpe.common.site_parameters import SITE_PARAMETERS
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.tables import Table
-from oq_japan_gmpe.places import SITE_PARAMETERS
-from oq_japan_gmpe.quantities import parse_quantity
 
 MOTION_SUFFIXES = (
     *("h1", "h2", "v", "resultant", "rotd100", "rotd50", "geometric_mean", "larger", "average"),

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from oq_japan_gmpe.common.quantities import parse_quantity
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.flatfile.columns import DESCRIBING, MODEL_INPUTS, motion_column
 from oq_japan_gmpe.files.flatfile.layouts import ALIASES, BARE, OURS, PUBLIC, SCREENING, Layout
 from oq_japan_gmpe.files.flatfile.request import Request
 from oq_japan_gmpe.files.tables.reader import plain_heading
 from oq_japan_gmpe.files.units import Heading, parse_heading
-from oq_japan_gmpe.quantities import parse_quantity
 
 #: Ours: a public layout is recognised by at least this many of its headings
 FEWEST_HEADINGS = 3
@@ -75,7 +75,7 @@ class Headings:
                 if first.unit != column.unit:
                     raise InputError(
                         f"{path}: columns {first.position + 1} and {position + 1} are both {name}, "
-                        "in different units; choose one with --column"
+                        "in different units; choose one with `--column`"
                     )
                 column = first._replace(repeats=(*first.repeats, position))
             found[key] = column
@@ -104,7 +104,7 @@ class Headings:
         plain = [" ".join(plain_heading(cell).split()) for cell in header]
         columns = []
         for ours, theirs in self.request.reading.columns.items():
-            flag = f"--column {ours}={theirs}"
+            flag = f"`--column {ours}={theirs}`"
             places = [i for i, text in enumerate(plain) if text == plain_heading(theirs)]
             places = places or [i for i, text in enumerate(plain) if _key(text) == _key(theirs)]
             if len({plain[place] for place in places}) != 1:

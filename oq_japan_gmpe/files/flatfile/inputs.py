@@ -2,25 +2,26 @@
 
 import functools
 import os
-import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
-from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.archives import TextFile
 from oq_japan_gmpe.files.flatfile import bulletin, nied
 from oq_japan_gmpe.files.flatfile.headings import Recogniser
 from oq_japan_gmpe.files.flatfile.input_files import beside, files_in
-from oq_japan_gmpe.files.flatfile.namesakes import DISAGREEMENT, ROUNDING, Namesakes
+from oq_japan_gmpe.files.flatfile.name_clashes import DISAGREEMENT, ROUNDING, NameClashes
 from oq_japan_gmpe.files.flatfile.request import Request
 from oq_japan_gmpe.files.flatfile.table import LABELS_PER_FILE, Flatfile
 from oq_japan_gmpe.files.flatfile.translation import Translation
 from oq_japan_gmpe.files.flatfile.validation import validate
 from oq_japan_gmpe.files.tables.sheets import open_sheet
+from oq_japan_gmpe.notes import Text, count, current_account, note
+from oq_japan_gmpe.notes.account import Account
+from oq_japan_gmpe.notes.text import abridged
 
 #: A file, a folder or a DataFrame, or several
 Source: TypeAlias = (
@@ -28,27 +29,27 @@ Source: TypeAlias = (
 )
 
 #: Tables that hold no records themselves
-_COMPANIONS = (bulletin.STATION_LIST, nied.SOURCES, nied.SITES)
+_LOOKUP_TABLES = (bulletin.STATION_LIST, nied.SOURCES, nied.SITES)
 
 
 def read_parts(source: Source, request: Request) -> Iterator[Flatfile]:
-    """Each input in our layout, a very large one in several parts. They share one account."""
-    account = Account()
-    inputs, companions = _sorted_out(source, account)
+    """Each input in our layout, a very large one in several parts."""
+    account = current_account() or Account()
+    inputs, lookup_tables = _sorted_out(source)
     files = [str(one) if isinstance(one, TextFile) else "the DataFrame" for one in inputs]
-    paths = [one.path for one in (*inputs, *companions.values()) if isinstance(one, TextFile)]
-    stations, namesakes = None, Namesakes()
+    paths = [one.path for one in (*inputs, *lookup_tables.values()) if isinstance(one, TextFile)]
+    stations, clashes = None, NameClashes()
     for number, one in enumerate(inputs):
         new_part = functools.partial(Flatfile, files[number], pd.DataFrame(), account, files, paths)
         first, part = number * LABELS_PER_FILE, new_part()
         parts: Iterator[Flatfile] = iter([part])
         if isinstance(one, TextFile) and one.stem == nied.RECORDS:
-            tables = {name: _companion(one, name, companions) for name in _COMPANIONS[1:]}
+            tables = {name: _lookup_table(one, name, lookup_tables) for name in _LOOKUP_TABLES[1:]}
             paths += [table.path for table in tables.values()]
             parts = nied.read_nied({nied.RECORDS: one, **tables}, request, new_part, first)
         elif isinstance(one, TextFile) and bulletin.is_bulletin(one):
             if stations is None:
-                listed = _companion(one, bulletin.STATION_LIST, companions)
+                listed = _lookup_table(one, bulletin.STATION_LIST, lookup_tables)
                 paths.append(listed.path)
                 stations = bulletin.read_station_list(listed)
             bulletin.read_year(part, one, stations, request, first)
@@ -56,9 +57,9 @@ def read_parts(source: Source, request: Request) -> Iterator[Flatfile]:
             _read_sheet(part, one.path if isinstance(one, TextFile) else one, request, first)
         for part in parts:
             validate(part)
-            namesakes.unify_spellings(part)
+            clashes.unify_spellings(part)
             if len(inputs) > 1 and not request.reading.rupture:
-                namesakes.part_earthquakes(part)
+                clashes.part_earthquakes(part)
             yield part
 
 
@@ -66,20 +67,12 @@ def warn_of_repeats(table: Flatfile) -> None:
     """Warn of a record that comes twice, and of one name for two earthquakes."""
     rows = table.frame
     if (repeated := rows.duplicated(["event", "station"])).any():
-        warnings.warn(
-            f"{repeated.sum()} rows, the first being {table.locate(repeated.idxmax())}, repeat "
-            "an earlier event and station; each counts as a record",
-            stacklevel=2,
-        )
+        note("repeated_records", repeated, where=table.locate(repeated.idxmax()))
     if "mag" in rows:
         mags = rows.groupby("event")["mag"].agg(["min", "max"])
         limit = ROUNDING["mag"] if len(table.files) > 1 else DISAGREEMENT["mag"]
         for event in mags.index[mags["max"] - mags["min"] > limit][:1]:
-            warnings.warn(
-                f"{table.path}: the event {event} has several magnitudes, but counts as one "
-                "earthquake; do two earthquakes have that name?",
-                stacklevel=2,
-            )
+            note("event_has_several_magnitudes", path=table.path, event=event)
 
 
 def _read_sheet(table: Flatfile, source: Path | pd.DataFrame, request: Request, first: int) -> None:
@@ -88,7 +81,7 @@ def _read_sheet(table: Flatfile, source: Path | pd.DataFrame, request: Request, 
         translation = Translation(sheet, recogniser.headings(sheet.header))
         translation.require("station")
         if request.reading.rupture is None:
-            translation.require("event", ", or give the earthquake with --rupture FILE")
+            translation.require("event", ", or give the earthquake with `--rupture FILE`")
         chunks = []
         unreadable: dict[str, dict[int, str]] = {}
         for chunk, cells in translation.chunks():
@@ -97,19 +90,16 @@ def _read_sheet(table: Flatfile, source: Path | pd.DataFrame, request: Request, 
                 unreadable.setdefault(heading, {}).update(by_line)
     raw = pd.concat(chunks)
     chunks.clear()
-    layout = sheet.kind or f"the {translation.layout.name} layout"
-    table.account.add("read", f"{sheet.name} in {layout}", len(raw) + sheet.rows_left_out)
-    if sheet.account:
-        table.account.extend(sheet.account)
+    layout = sheet.kind or Text("layout", name=translation.layout.name)
+    count("flatfile_read", len(raw) + sheet.rows_left_out, path=sheet.name, layout=layout)
+
     translation.translate(table, raw, unreadable, first)
 
 
-def _sorted_out(
-    source: Source, account: Account
-) -> tuple[list[TextFile | pd.DataFrame], dict[str, TextFile]]:
+def _sorted_out(source: Source) -> tuple[list[TextFile | pd.DataFrame], dict[str, TextFile]]:
     """The inputs that hold records, once each, and the tables that go with them."""
     inputs: list[TextFile | pd.DataFrame] = []
-    companions: dict[str, TextFile] = {}
+    lookup_tables: dict[str, TextFile] = {}
     seen = set()
     for given in [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else source:
         if isinstance(given, pd.DataFrame):
@@ -119,29 +109,29 @@ def _sorted_out(
         paths = sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]
         found = [input_file for one in paths for input_file in files_in(one)]
         if found != [TextFile(path)]:
-            found = _national_files(path, found, account)
+            found = _national_files(path, found)
         for input_file in found:
-            is_year = input_file.stem not in _COMPANIONS and bulletin.is_bulletin(input_file)
+            is_year = input_file.stem not in _LOOKUP_TABLES and bulletin.is_bulletin(input_file)
             # A year that has been unzipped beside its archive is the same year.
             identity = input_file.stem if is_year else (input_file.path.resolve(), input_file.inner)
-            if input_file.stem in _COMPANIONS:
-                companions.setdefault(input_file.stem, input_file)
+            if input_file.stem in _LOOKUP_TABLES:
+                lookup_tables.setdefault(input_file.stem, input_file)
             elif identity in seen:
-                account.state("ignored", f"{input_file}, which is a second copy")
+                note("second_copy", file=input_file)
             else:
                 seen.add(identity)
                 inputs.append(input_file)
     if not inputs:
         raise InputError("no input holds records: name a flatfile, or a year of JMA's bulletin")
-    return inputs, companions
+    return inputs, lookup_tables
 
 
-def _national_files(path: Path, found: list[TextFile], account: Account) -> list[TextFile]:
+def _national_files(path: Path, found: list[TextFile]) -> list[TextFile]:
     """Those of JMA and NIED in a folder or an archive. Other tables must be named one by one."""
     known = [
         input_file
         for input_file in found
-        if input_file.stem in (*_COMPANIONS, nied.RECORDS) or bulletin.is_bulletin(input_file)
+        if input_file.stem in (*_LOOKUP_TABLES, nied.RECORDS) or bulletin.is_bulletin(input_file)
     ]
     if not known:
         raise InputError(
@@ -149,14 +139,11 @@ def _national_files(path: Path, found: list[TextFile], account: Account) -> list
             "name any other flatfile itself, unzipped"
         )
     if others := [Path(str(input_file)).name for input_file in found if input_file not in known]:
-        account.state(
-            "ignored",
-            f"other files in {path}: {', '.join(others[:5])}{' …' if len(others) > 5 else ''}",
-        )
+        note("other_files", path=path, files=abridged(others, 5))
     return sorted(known, key=lambda one: str(one).lower().endswith(".csv"))
 
 
-def _companion(input_file: TextFile, stem: str, given: dict[str, TextFile]) -> TextFile:
+def _lookup_table(input_file: TextFile, stem: str, given: dict[str, TextFile]) -> TextFile:
     if found := given.get(stem) or beside(input_file, stem):
         return found
     name = f"{stem}.dat, JMA's station list" if stem == bulletin.STATION_LIST else f"{stem}.tsv"

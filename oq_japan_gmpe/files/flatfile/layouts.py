@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from oq_japan_gmpe.quantities import RECORD_UNITS
+from oq_japan_gmpe.common.quantities import RECORD_UNITS
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.common.intensity import ALL_COMPONENTS, INTENSITY
+from oq_japan_gmpe.common.quantities import RECORD_SPECTRA, Quantity, family_of, parse_quantity
 from oq_japan_gmpe.components import component_factor
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile.columns import USABLE_PERIODS, motion_column
 from oq_japan_gmpe.files.flatfile.table import Flatfile
 from oq_japan_gmpe.files.record_flags import spoiled
-from oq_japan_gmpe.intensity import ALL_COMPONENTS, INTENSITY
-from oq_japan_gmpe.quantities import RECORD_SPECTRA, Quantity, family_of, parse_quantity
+from oq_japan_gmpe.notes import count
 
 #: Our ceilings for a credible value in g
 LARGEST_G = {"PGA": 8.0, "SA": 25.0, "PSA": 25.0, "LPGA": 4.0}
@@ -71,8 +72,7 @@ def screen(table: Flatfile, include_flagged: bool) -> None:
             # The margin keeps a period that is at its limit but for rounding.
             beyond = (shortest > period * 1.00001) | (longest * 1.00001 < period)
             if beyond.any():
-                count = (beyond & rows[names].notna().any(axis=1)).sum()
-                table.account.add("dropped", f"{imt} beyond the usable periods", count)
+                count("beyond_usable_periods", beyond & rows[names].notna().any(axis=1), imt=imt)
                 rows.loc[beyond, names] = np.nan
         if "flags" in rows:
             touched = pd.Series(False, rows.index)
@@ -81,10 +81,7 @@ def screen(table: Flatfile, include_flagged: bool) -> None:
                 touched |= flagged
                 if not include_flagged:
                     rows[name] = rows[name].mask(flagged)
-            action, hint = (
-                ("taken", "") if include_flagged else ("dropped", "; see --include-flagged")
-            )
-            table.account.add(action, f"values of {imt} that a flag spoils{hint}", touched.sum())
+            count("flagged_taken" if include_flagged else "flagged_dropped", touched, imt=imt)
 
 
 def observed(
@@ -166,5 +163,5 @@ def require_credible(table: Flatfile, columns: Iterable[str]) -> None:
             table.require(
                 name,
                 ~(table.frame[name] > LARGEST_G[family]),
-                "the column is in g and this looks like gal or %g; say which with --unit",
+                "the column is in g and this looks like gal or %g; say which with `--unit`",
             )

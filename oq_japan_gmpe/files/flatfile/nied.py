@@ -14,6 +14,7 @@ from oq_japan_gmpe.files.flatfile.table import Flatfile
 from oq_japan_gmpe.files.flatfile.translation import Translation
 from oq_japan_gmpe.files.flatfile.validation import set_aside_impossible
 from oq_japan_gmpe.files.tables.sheets import text_sheet
+from oq_japan_gmpe.notes import count, note
 
 RECORDS, SOURCES, SITES = "smrec_schema", "source_schema", "site_schema"
 #: The installation of a sensor on the ground
@@ -47,19 +48,14 @@ def read_nied(
     names, moved = _station_names(sites[is_on_ground])
     sites = sites.drop(columns="site_code", errors="ignore")
     for part in _parts(tables[RECORDS], NIED_RECORDS, request, new_part, first):
-        part.account.add("read", f"{tables[RECORDS]} in NIED's layout", len(part.frame))
-        part.account.state(
-            "assumed",
-            "NIED's layout is as other people's readers describe it. No real copy was tried, "
-            "so check the result of oq-japan flatfile",
-        )
-        part.drop(~part.frame["event"].isin(sources.index), f"the event is not in {SOURCES}")
+        count("nied_read", len(part.frame), path=tables[RECORDS])
+        note("nied_layout_untried")
+        part.drop(~part.frame["event"].isin(sources.index), "event_not_listed", file=SOURCES)
         site = part.frame["station"].str[:-1]  # a record's site_id has one more digit
         part.frame = part.frame.assign(station=site)
-        part.drop(~site.isin(sites.index), f"the site is not in {SITES}")
-        part.drop(~part.frame["station"].isin(names.index), "the sensor is not on the ground")
-        renamed = "the station as CODE_siteid2, where one code has stood for several sites"
-        part.account.add("taken", renamed, part.frame["station"].isin(moved).sum())
+        part.drop(~site.isin(sites.index), "site_not_listed", file=SITES)
+        part.drop(~part.frame["station"].isin(names.index), "sensor_not_on_ground")
+        count("station_code_reused", part.frame["station"].isin(moved))
         rows = part.frame
         for key, details in (("event", sources), ("station", sites)):
             rows = rows.join(details[details.columns.difference(rows.columns)], on=key)

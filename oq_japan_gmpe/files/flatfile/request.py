@@ -4,11 +4,11 @@ import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from oq_japan_gmpe.checks import choice
+from oq_japan_gmpe.common.checks import choice
+from oq_japan_gmpe.common.quantities import RECORD_UNITS
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.flatfile.columns import DESCRIBING_UNITS, MOTION_SUFFIXES
 from oq_japan_gmpe.files.units import DIMENSIONS, parse_unit
-from oq_japan_gmpe.quantities import RECORD_UNITS
 
 SPECTRUM_FAMILIES = {"absolute": "SA", "pseudo": "PSA"}
 
@@ -32,12 +32,17 @@ class Reading:
     rupture: str | os.PathLike[str] | None = None
     #: A table of ``station`` with any of ``vs30``, ``site_class``, ``lon`` and ``lat``
     stations: str | os.PathLike[str] | None = None
+    #: The columns and the coordinate system of that table, as in :func:`hazard`
+    site_columns: Mapping[str, str | int] | None = None
+    crs: str | None = None
 
     def __post_init__(self) -> None:
         if self.component is not None:
             choice("component", self.component, (*MOTION_SUFFIXES, "vertical"))
         if self.spectra is not None:
             choice("spectra", self.spectra, SPECTRUM_FAMILIES)
+        if (self.site_columns or self.crs) and not self.stations:
+            raise InputError("`--site-columns` and `--crs` describe the table of `--stations`")
         self.unit_of("", None)
 
     def unit_of(self, name: str, in_heading: str | None) -> str | None:
@@ -51,13 +56,13 @@ class Reading:
                 named[known[target.lower()].replace("PSA", "SA")] = unit
             elif target:
                 hint = did_you_mean(target, known.values())
-                raise InputError(f"--unit {text}: name a family, such as SA, or a column{hint}")
+                raise InputError(f"`--unit` {text}: name a family, such as SA, or a column{hint}")
             else:
                 alike = [
                     one for one in _AMPLITUDES if DIMENSIONS[RECORD_UNITS[one]] == DIMENSIONS[unit]
                 ]
                 if not alike or unit == "km":
-                    raise InputError(f"--unit {text}: say of what, as in --unit hypo_depth=m")
+                    raise InputError(f"`--unit` {text}: say of what, as in `--unit hypo_depth=m`")
                 general.update(dict.fromkeys(alike, unit))
         name = name.replace("PSA", "SA")
         return named.get(name) or in_heading or general.get(name)

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.tables import Table
+from oq_japan_gmpe.notes import count
+from oq_japan_gmpe.notes.account import Account
 
 #: A row's label is its number in its file, plus this for each earlier file
 LABELS_PER_FILE = 10**9
@@ -52,21 +53,23 @@ class Flatfile(Table):
         """A column, all missing if there is none."""
         return self.frame[name] if name in self.frame else pd.Series(np.nan, self.frame.index)
 
-    def drop(self, unwanted: Any, reason: str) -> None:
-        """Leave out rows, and count them."""
-        if count := int(np.count_nonzero(unwanted)):
-            self.account.add("dropped", reason, count)
-            self.frame = self.frame.take(np.flatnonzero(~np.asarray(unwanted)))
+    def drop(self, unwanted: Any, code: str, /, **values: Any) -> None:
+        """Leave out rows, and count them in the note with this code."""
+        if (is_unwanted := np.asarray(unwanted, bool)).any():
+            count(code, self.frame.index[is_unwanted], **values)
+            self.frame = self.frame.take(np.flatnonzero(~is_unwanted))
 
-    def fill(self, name: str, values: Any, origin: str) -> pd.Series:
-        """Fill a column's gaps, count them, and return where they were."""
+    def fill(self, name: str, values: Any, code: str, /, **details: Any) -> pd.Series:
+        """
+        Fill a column's gaps, count them in the note with this code, and return which they were.
+        """
         values = pd.Series(values, self.frame.index)
         filled = self.column(name).isna() & values.notna()
         if filled.any():
             self.frame[name] = (
                 self.frame[name].mask(filled, values) if name in self.frame else values
             )
-            self.account.add("filled", f"{name} {origin}", filled.sum())
+            count(code, filled, name=name, **details)
         return filled
 
     def set_aside(self, name: str, impossible: pd.Series, rule: str) -> None:
@@ -81,7 +84,7 @@ class Flatfile(Table):
         """Remember and count impossible cells."""
         self.bad_cells.append(bad)
         example = self._describe(bad, bad.cells.index[0])
-        self.account.add("ignored", f"impossible values, as in {example}", len(bad.cells))
+        count("impossible_values", bad.cells.index, example=example)
 
     def require_sound(self, columns: Iterable[str], rows: pd.Index | None = None) -> None:
         """Stop if one of the columns had an impossible value in these rows, or in any left."""

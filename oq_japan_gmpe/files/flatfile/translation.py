@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.common.quantities import RECORD_SPECTRA, RECORD_UNITS, family_of, parse_quantity
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.flatfile.columns import DESCRIBING_UNITS, TEXT
 from oq_japan_gmpe.files.flatfile.headings import Column, Headings
@@ -17,7 +18,8 @@ from oq_japan_gmpe.files.tables.numbers import FLAG_COLUMNS, NumberReader
 from oq_japan_gmpe.files.tables.reader import read_chunks
 from oq_japan_gmpe.files.tables.sheets import Sheet, checking_repeats
 from oq_japan_gmpe.files.units import convert
-from oq_japan_gmpe.quantities import RECORD_SPECTRA, RECORD_UNITS, family_of, parse_quantity
+from oq_japan_gmpe.notes import Text, note
+from oq_japan_gmpe.notes.text import abridged, marked
 
 _TEXT = (*TEXT, "network", "style", "station_type", "sensor", "site_code")
 #: How many of the headings that are not read are named
@@ -34,7 +36,7 @@ class Translation:
         if not sheet.header:
             raise InputError(
                 f"{sheet.name}: found no header row of a known layout; "
-                "name its columns with --column OURS=THEIRS"
+                "name its columns with `--column OURS=THEIRS`"
             )
         columns = headings.columns(sheet.name, sheet.header)
         self.describing = [column for column in columns if not column.is_motion]
@@ -60,14 +62,14 @@ class Translation:
         for column, doubt in self.doubtful.items():
             is_needed = headings.request.imts is not None or not covered
             if is_needed and column.name.replace("PSA", "SA") not in covered:
-                raise InputError(f"{sheet.name}, column {column.heading}: {doubt}")
+                raise InputError(f"{sheet.name}, column {column.heading}: {marked(doubt)}")
 
     def require(self, name: str, remedy: str = "") -> None:
         """Stop if the file lacks this describing column."""
         if name not in {column.name for column in self.describing}:
             raise InputError(
                 f"{self.sheet.name}: no column {name}{did_you_mean(name, self.sheet.header)}: "
-                f"name it with --column {name}=HEADING{remedy}"
+                f"name it with `--column {name}=HEADING`{remedy}"
             )
 
     def chunks(self) -> Iterator[tuple[pd.DataFrame, dict[str, dict[int, str]]]]:
@@ -92,7 +94,7 @@ class Translation:
         for column in self.describing:
             values = self._describing_values(table, column, raw[column.heading])
             if column.name in table.frame:
-                table.fill(column.name, values, f"from the column {column.heading}")
+                table.fill(column.name, values, "filled_from_column", heading=column.heading)
             else:
                 table.frame[column.name] = values
             origins[column.heading] = column.name
@@ -110,62 +112,56 @@ class Translation:
             quoted = pd.Series({first + line: repr(cell) for line, cell in cells.items()})
             table.add_bad_cells(BadCells(origins[heading], quoted, "{} is not a number"))
         if self.unread and not self.sheet.kind:  # those headings would be our own
-            named = ", ".join(self.unread[:_NAMED]) + (" …" if len(self.unread) > _NAMED else "")
-            table.account.state(
-                "ignored",
-                f"{len(self.unread)} columns that are not known or not needed ({named}); "
-                "--column names one",
-            )
+            named = abridged(self.unread, _NAMED)
+            note("columns_unread", columns=len(self.unread), names=named)
         for column, doubt in self.doubtful.items():
-            table.account.state("ignored", f"columns of {family_of(column.name)}: {doubt}")
+            note("motion_unread", family=family_of(column.name), doubt=doubt)
 
     def _doubt(self, column: Column) -> str:
         """What must be said before this motion can be read, if anything."""
-        flags = {}
-        if not self._unit(column)[0]:
-            flags["unit"] = f"--unit {family_of(column.name)}=UNIT"
-        if not (column.suffix or self.reading.component or self._usual_suffix(column)[0]):
-            flags["component"] = "--file-component, such as rotd50, geometric_mean or larger"
-        return (
-            f"neither the file nor its layout gives the {' or '.join(flags)}; "
-            f"state it with {' and '.join(flags.values())}"
-            if flags
-            else ""
-        )
+        lacks_unit = not self._unit(column)[0]
+        if column.suffix or self.reading.component or self._usual_suffix(column)[0]:
+            return Text("unit_unstated", family=family_of(column.name)) if lacks_unit else ""
+        if lacks_unit:
+            return Text("unit_and_component_unstated", family=family_of(column.name))
+        return Text("component_unstated")
 
     def _unit(self, column: Column) -> tuple[str | None, str]:
         """The unit of motion, and who says so."""
         family = family_of(column.name)
         if stated := self.reading.unit_of(family, column.unit):
-            return stated, "the heading" if stated == column.unit else "--unit"
+            return stated, Text("by_heading") if stated == column.unit else Text("by_unit_option")
         if RECORD_UNITS[family] == "s":
-            return "s", "the layout"
+            return "s", Text("by_layout")
         units = column.layout.units if column.layout else {}
-        return units.get(family.replace("PSA", "SA")), "the layout"
+        return units.get(family.replace("PSA", "SA")), Text("by_layout")
 
     def _usual_suffix(self, column: Column) -> tuple[str | None, str]:
         if column.layout is None:
             return None, ""
         for pattern, suffix in self.layout.components_by_file_name.items():
             if re.search(pattern, Path(self.sheet.name).name.lower()):
-                return suffix, "the file's name"
-        return self.layout.component, "the layout's convention"
+                return suffix, Text("by_file_name")
+        return self.layout.component, Text("by_convention")
 
     def _suffix(self, table: Flatfile) -> str | None:
         """The component of the motion whose headings give none."""
         bare = [column for column in self.motion if not column.suffix]
         if not bare:
             if self.reading.component:
-                table.account.state("ignored", "--file-component, as the headings give their own")
+                note("file_component_unused")
             return None
         suffix, origin = self._usual_suffix(bare[0])
         if self.reading.component:
-            suffix, origin = self.reading.component.replace("vertical", "v"), "--file-component"
+            suffix, origin = (
+                self.reading.component.replace("vertical", "v"),
+                Text("by_component_option"),
+            )
         elif suffix != "v" and (percentile := self._single(table, "rotd")) is not None:
-            suffix, origin = f"rotd{percentile:g}", "the column of RotD percentiles"
+            suffix, origin = f"rotd{percentile:g}", Text("by_percentile_column")
             if percentile not in (50, 100):
                 raise InputError(f"{self.sheet.name}: no model is for RotD{percentile:02g}")
-        table.account.state("taken", f"the component as {suffix}, by {origin}")
+        note("component_taken", component=suffix, origin=origin)
         return suffix
 
     def _single(self, table: Flatfile, name: str) -> float | None:
@@ -186,21 +182,17 @@ class Translation:
         if quantity.family == "SA":
             kind = self.reading.spectra or (column.layout and column.layout.spectra)
             if kind:
-                origin = "--spectra" if self.reading.spectra else "the layout"
-                table.account.state("taken", f"spectra as {kind} acceleration, by {origin}")
+                origin = Text("by_spectra_option") if self.reading.spectra else Text("by_layout")
+                note("spectra_taken", kind=kind, origin=origin)
             else:
-                table.account.state(
-                    "assumed",
-                    "the spectra are absolute acceleration, which neither the file nor its "
-                    "layout says; --spectra states it",
-                )
+                note("spectra_assumed")
             quantity = quantity._replace(family=SPECTRUM_FAMILIES[kind or "absolute"])
         return str(quantity)
 
     def _motion_values(self, table: Flatfile, column: Column, values: pd.Series) -> pd.Series:
         family, (unit, origin) = family_of(column.name), self._unit(column)
-        table.account.state("taken", f"{family} in {unit}, by {origin}")
-        if origin != "the layout" or column.layout is not OURS:
+        note("unit_taken", family=family, unit=unit, origin=origin)
+        if self.reading.unit_of(family, column.unit) or column.layout is not OURS:
             table.stated_units.add(family.replace("PSA", "SA"))
         values = self._converted(column, values, str(unit), RECORD_UNITS[family])
         return values.abs() if self.layout.has_signed_peaks else values
@@ -220,9 +212,9 @@ class Translation:
         may_be_metres = column.name == "hypo_depth" and self.layout.may_give_depth_in_metres
         if may_be_metres and not unit and values.median() > 800:
             unit = "m"
-            table.account.state("assumed", "the depths are in m, as most are impossible in km")
+            note("depths_in_metres")
         if wanted and unit and unit != wanted:
-            table.account.state("taken", f"{column.name} in {unit}")
+            note("column_unit", name=column.name, unit=unit)
         values = self._converted(column, values, unit or wanted or "", wanted or "")
         return values.mask(values == 0) if column.name == "vs30" else values
 
@@ -235,10 +227,10 @@ class Translation:
             raise InputError(f"{self.sheet.name}, column {column.heading}: {error}") from None
 
     def _state_magnitudes(self, table: Flatfile) -> None:
-        unstated = "Mw, though the layout does not give its scale"
+        unstated = Text("scale_unstated")
         for name, scale in (
             ("mag", self.layout.magnitude or unstated),
-            ("mag_jma", "JMA magnitude"),
+            ("mag_jma", Text("jma_magnitude")),
         ):
             for column in [one for one in self.describing if one.name == name][:1]:
-                table.account.state("taken", f"the column {column.heading} as {scale}")
+                note("magnitude_column", heading=column.heading, scale=scale)

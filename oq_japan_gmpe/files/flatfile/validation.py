@@ -6,6 +6,7 @@ import pandas as pd
 from oq_japan_gmpe.files.flatfile.columns import RANGES, motion_column
 from oq_japan_gmpe.files.flatfile.table import Flatfile
 from oq_japan_gmpe.files.tables.names import is_total
+from oq_japan_gmpe.notes import count
 
 #: The rake for each style of faulting, as in GEM's Strong Motion Toolkit
 RAKES = {"NF": -90, "N": -90, "NS": -45, "SS": 0, "S": 0, "TS": 45, "TF": 90, "R": 90}
@@ -40,19 +41,19 @@ def validate(table: Flatfile) -> None:
 def _drop_unusable(table: Flatfile) -> None:
     if "station_type" in table.frame:
         table.drop(
-            table.frame["station_type"].astype(str).str.lower() == "macroseismic",
-            "macroseismic, so converted from intensity and not recorded",
+            table.frame["station_type"].astype(str).str.lower() == "macroseismic", "macroseismic"
         )
     table.drop(
         table.column("sensor_depth").abs() > DEEPEST_SURFACE_SENSOR,
-        f"the sensor is over {DEEPEST_SURFACE_SENSOR} m below the surface",
+        "sensor_too_deep",
+        depth=DEEPEST_SURFACE_SENSOR,
     )
     if "sensor" in table.frame:
         is_buried = table.frame["sensor"].astype(str).str.contains(_BOREHOLE, case=False)
-        table.drop(is_buried, "the sensor is in a borehole")
-    table.drop(_totals(table), "a spreadsheet's total or average, not a record")
+        table.drop(is_buried, "sensor_in_borehole")
+    table.drop(_totals(table), "total_row")
     if "event" in table.frame:
-        table.drop(table.frame["event"].isna(), "the event is missing")
+        table.drop(table.frame["event"].isna(), "event_missing")
 
 
 def _totals(table: Flatfile) -> pd.Series:
@@ -73,11 +74,11 @@ def _wrap_angles(table: Flatfile) -> None:
     for name in rows.columns.intersection(["rake", "lon", "hypo_lon"]):
         if (beyond := rows[name].between(180, 360, inclusive="right")).any():
             rows[name] = rows[name].mask(beyond, rows[name] - 360)
-            table.account.add("converted", f"{name} above 180° to its negative", beyond.sum())
+            count("angle_wrapped", beyond, name=name)
     above = table.column("hypo_depth").between(-HIGHEST_HYPOCENTRE, 0, inclusive="left")
     if above.any():
         rows["hypo_depth"] = rows["hypo_depth"].mask(above, 0.0)
-        table.account.add("converted", "a hypocentre above sea level to depth 0", above.sum())
+        count("hypocentre_above_sea", above)
 
 
 def set_aside_impossible(table: Flatfile) -> None:
@@ -95,7 +96,7 @@ def set_aside_impossible(table: Flatfile) -> None:
         is_nearer = table.column(slant) < 0.95 * table.column(level) - 1
         if is_nearer.any():
             table.frame[slant] = table.frame[slant].mask(is_nearer)
-            table.account.add("ignored", f"{slant}, where it is less than {level}", is_nearer.sum())
+            count("distance_inconsistent", is_nearer, slant=slant, level=level)
 
 
 def _name_stations(table: Flatfile) -> None:
@@ -108,7 +109,7 @@ def _name_stations(table: Flatfile) -> None:
             nameless, table.column("lon")[nameless], table.column("lat")[nameless], strict=True
         )
         names = {row: f"row {row}" if np.isnan(x + y) else f"at {x} {y}" for row, x, y in places}
-        table.fill("station", pd.Series(names), "with its position, or else its row")
+        table.fill("station", pd.Series(names), "filled_station_name")
 
 
 def _read_dates(table: Flatfile) -> None:
@@ -143,12 +144,14 @@ def _fill_from_other_columns(table: Flatfile) -> None:
     rows = table.frame
     if "style" in rows:
         rakes = rows["style"].map(RAKES).astype(float)
-        table.fill("rake", rakes, "from the style of faulting")
+        table.fill("rake", rakes, "filled_from_style")
     if "lowest_usable_frequency" in rows:
         frequency = rows["lowest_usable_frequency"]
         rows["longest_usable_period"] = 1 / frequency.where(frequency > 0)
     if "high_pass_h1" in rows:
         corner = np.fmax(rows["high_pass_h1"], table.column("high_pass_h2"))
         rows["band_low"] = corner = corner.where(corner > 0)
-        origin = f"as 1 / ({USABLE_OVER_CORNER} × the high-pass corner)"
-        table.fill("longest_usable_period", 1 / (USABLE_OVER_CORNER * corner), origin)
+        longest = 1 / (USABLE_OVER_CORNER * corner)
+        table.fill(
+            "longest_usable_period", longest, "filled_from_corner", factor=USABLE_OVER_CORNER
+        )

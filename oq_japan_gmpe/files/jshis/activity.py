@@ -43,7 +43,7 @@ def checked_years(years: float) -> int:
     """The length of time, if J-SHIS prints probabilities for it."""
     if years not in YEARS:
         raise InputError(
-            f"--years is 30 or 50, not {years:g}. J-SHIS prints its probabilities for these two, "
+            f"`--years` is 30 or 50, not {years:g}. J-SHIS prints its probabilities for these two, "
             "and they cannot be scaled to another length, since many grow with time"
         )
     return int(years)

@@ -1,9 +1,10 @@
 """The 250 m cells of JIS X 0410. A code is ``pp uu q v r w a b``, each pair within the last."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from oq_japan_gmpe.places import Box
+from oq_japan_gmpe.common.geography import Box
 
 COLUMNS_PER_DEGREE, ROWS_PER_DEGREE = 320, 480
 #: Along each side of a tile, which the first four digits name
@@ -32,6 +33,23 @@ def centres(codes: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     columns, rows = columns_and_rows(codes)
     lon = _FIRST_LONGITUDE + (columns + 0.5) / COLUMNS_PER_DEGREE
     return lon.round(5), ((rows + 0.5) / ROWS_PER_DEGREE).round(5)
+
+
+def centres_at_any_level(codes: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """
+    The longitude and latitude of the middle of each cell of 10 km, 1 km, 500 m, 250 m or 125 m,
+    whose code has 6, 8, 9, 10 or 11 digits. They are NaN for any other text.
+    """
+    pattern = r"^([3-6]\d)([2-5]\d)([0-7])([0-7])(?:(\d)(\d)([1-4])?([1-4])?([1-4])?)?$"
+    pp, uu, q, v, r, w, *quarters = codes.str.extract(pattern).to_numpy(float).T
+    # In tiles, whose side is 1° of longitude and 40′ of latitude
+    x, y = uu + v / 8 + np.nan_to_num(w) / 80, pp + q / 8 + np.nan_to_num(r) / 80
+    side = np.where(np.isnan(r), 1 / 8, 1 / 80)
+    for quarter in quarters:
+        side = np.where(np.isnan(quarter), side, side / 2)
+        north, east = np.divmod(np.nan_to_num(quarter - 1), 2)
+        x, y = x + east * side, y + north * side
+    return _FIRST_LONGITUDE + x + side / 2, (y + side / 2) / 1.5
 
 
 def codes_at(lon: ArrayLike, lat: ArrayLike) -> np.ndarray:

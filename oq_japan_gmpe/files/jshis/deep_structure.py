@@ -6,14 +6,16 @@ from collections.abc import Collection, Iterator
 
 import pandas as pd
 
+from oq_japan_gmpe.common.geography import shifted_datum
+from oq_japan_gmpe.common.progress import report
+from oq_japan_gmpe.common.site_parameters import SITE_PARAMETERS
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.archives import TextFile
 from oq_japan_gmpe.files.jshis import cells
 from oq_japan_gmpe.files.jshis.mesh import Header, header_with
 from oq_japan_gmpe.files.jshis.text import text_files
 from oq_japan_gmpe.files.tables.numbers import NumberReader
-from oq_japan_gmpe.places import SITE_PARAMETERS, shifted_datum
-from oq_japan_gmpe.progress import log
+from oq_japan_gmpe.notes import Text
 
 #: The bottom of layer 17, by NIED's specification, and so the top of layer 18, whose Vs is 1400
 _COLUMN = "D17"
@@ -36,7 +38,7 @@ def depths_at(path: str | os.PathLike[str], lon: pd.Series, lat: pd.Series) -> p
     }
     wanted = {f"{code}{mark}": (mark, code) for mark in codes for code in codes[mark].unique()}
     found: dict[str, dict[int, float]] = {mark: {} for mark in codes}
-    log.info("Reading the deep structure from %s", path)
+    report(Text("reading_file", path=path))
     for file, header in headers.items():
         for cell, depth in _read(file, header, wanted) if header else ():
             mark, code = wanted[cell]

@@ -12,6 +12,7 @@ from oq_japan_gmpe.files.archives import TextFile
 from oq_japan_gmpe.files.jshis.groups import KIND_CODES, Groups, reading
 from oq_japan_gmpe.files.jshis.rows import rows_of
 from oq_japan_gmpe.files.jshis.text import every_file, is_collection
+from oq_japan_gmpe.notes import Text
 
 CASES = {"average": "AVR", "maximum": "MAX"}
 #: The other active faults have one estimate, which serves both cases
@@ -33,8 +34,8 @@ _ROLES = {
     "unknown": rf"(SHP[-_]TYPE\d*|ACT(_AVR|_MAX)?)_?{_GROUP}?.*",
 }
 _NOT_NEEDED = {
-    r"ACT_.*_(FR|SC|SL)_(SS|MM)(_(EX|IN)CAF)?": "the file CV_SM combines it with other estimates",
-    r"RATIO.*": "the rates between and within the plates are already split",
+    r"ACT_.*_(FR|SC|SL)_(SS|MM)(_(EX|IN)CAF)?": Text("skip_combined"),
+    r"RATIO.*": Text("skip_already_split"),
 }
 _KINDS = {code: kind for kind, code in KIND_CODES.items()}
 #: In 2017 it has only large earthquakes, and no cells
@@ -123,7 +124,7 @@ def open_download(path: str | os.PathLike[str], case: str | None = None) -> Down
     first_of: dict[str, tuple[TextFile, bool]] = {}
     for file, name in sorted(names.items(), key=lambda item: not (item[1] and item[1][3])):
         if not name:
-            download.skipped[file] = "it is not one of J-SHIS's parameter files"
+            download.skipped[file] = Text("skip_foreign")
         elif name[2] in first_of:
             download.skipped[file] = _why_repeated(file, bool(name[3]), *first_of[name[2]])
         else:
@@ -136,12 +137,12 @@ def open_download(path: str | os.PathLike[str], case: str | None = None) -> Down
 
 def _why_repeated(file: TextFile, is_english: bool, first: TextFile, was_english: bool) -> str:
     if is_english != was_english:
-        return f"it is the Japanese edition of {first.name}"
+        return Text("skip_japanese", file=first.name)
     if [row.cells for row in rows_of(file)] != [row.cells for row in rows_of(first)]:
         raise InputError(
             f"{first} and {file} should be the same file, but differ. Give the download as it came"
         )
-    return f"it is a copy of {first}"
+    return Text("skip_copy", file=first)
 
 
 def _sort(download: Download, file: TextFile, rest: str) -> None:
@@ -156,9 +157,9 @@ def _sort(download: Download, file: TextFile, rest: str) -> None:
             group = said["group"] or rest
             download.parts[role].append(Part(file, group, kind, zone, said["case"]))
             if role == "outline":
-                download.skipped[file] = "it outlines a zone, and each cell already names its zone"
+                download.skipped[file] = Text("skip_outline")
             return
-    download.skipped[file] = "it is of a kind that hazard does not need"
+    download.skipped[file] = Text("skip_not_needed")
 
 
 def _choose_case(download: Download, role: str, case: str | None) -> None:
@@ -172,7 +173,7 @@ def _choose_case(download: Download, role: str, case: str | None) -> None:
                 missing = chosen.file.name.replace(f"_{code}_", f"_{CASES[case]}_")
                 raise InputError(
                     f"{download.path}: the {case} case needs {missing}, which is missing. "
-                    "Without --case, the files that are there are used"
+                    "Without `--case`, the files that are there are used"
                 )
         download.parts[role].append(chosen)
-        download.skipped.update({one.file: "it is of the other case" for one in offered.values()})
+        download.skipped.update({one.file: Text("skip_other_case") for one in offered.values()})

@@ -116,7 +116,7 @@ def find_fault(faults: Sequence[Fault], word: str | None) -> Fault:
     listed = "; ".join(f"{one.code} {one.name}" for one in found[:_LISTED])
     more = f"; and {len(found) - _LISTED} more" if len(found) > _LISTED else ""
     which = f"match {word}" if word else "are there"
-    raise InputError(f"{len(found)} faults {which}, so give --fault one's code: {listed}{more}")
+    raise InputError(f"{len(found)} faults {which}, so give `--fault` one's code: {listed}{more}")
 
 
 def _plain(text: str) -> str:

@@ -117,7 +117,7 @@ class Without(set[str]):
 
 def no_group(word: str, groups: Collection[str]) -> InputError:
     hint = did_you_mean(word, groups) or f". The groups are {', '.join(sorted(groups))}"
-    return InputError(f"--without: there is no group {word}{hint}")
+    return InputError(f"`--without`: there is no group {word}{hint}")
 
 
 @contextlib.contextmanager
@@ -130,7 +130,7 @@ def reading(group: str) -> Iterator[None]:
             raise
         raise InputError(
             f"the group {group} cannot be read. {error}{'' if str(error)[-1] == '?' else '.'} "
-            f"With --without {group} the run goes on, and lacks its earthquakes"
+            f"With `--without` {group} the run goes on, and lacks its earthquakes"
         ) from None
 
 

@@ -9,13 +9,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.checks import number
+from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.geography import Box
+from oq_japan_gmpe.common.progress import track
+from oq_japan_gmpe.common.site_parameters import VS30_RANGE
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.archives import TextFile
 from oq_japan_gmpe.files.jshis import cells
 from oq_japan_gmpe.files.jshis.text import delimiter_of, is_collection, text_files
-from oq_japan_gmpe.places import VS30_RANGE, Box
-from oq_japan_gmpe.progress import log, track
+from oq_japan_gmpe.notes import Text, note
 
 ROWS_PER_READ = 500_000
 _HEADER_WITHIN = 100
@@ -35,6 +37,11 @@ def is_mesh(path: str | os.PathLike[str]) -> bool:
     return is_collection(path) or header_with(text_files(path, bool)[0]) is not None
 
 
+def not_a_mesh(path: object) -> InputError:
+    """The error for a file that should be the mesh."""
+    return InputError(f"{path}: not J-SHIS's mesh, which has the columns CODE and AVS")
+
+
 def read_mesh(
     path: str | os.PathLike[str], box: Box | None = None, step: int = 1, near: Sequence[Box] = ()
 ) -> pd.DataFrame:
@@ -49,8 +56,8 @@ def read_mesh(
     parts = (part for file, header in headers.items() if header for part in _read(file, header))
     if others := [file for file, header in headers.items() if not header]:
         if len(others) == len(headers):
-            raise InputError(f"{others[0]}: not J-SHIS's mesh, which has the columns CODE and AVS")
-        log.info("Passed over %d files that are not mesh files, such as %s", len(others), others[0])
+            raise not_a_mesh(others[0])
+        note("not_mesh_files", files=len(others), example=str(others[0]))
     kept, without = [], 0
     for codes, vs30 in track(parts, "Reading parts of the mesh"):
         wanted = box.holds(*cells.centres(codes)) if box else np.ones(len(codes), bool)
@@ -59,16 +66,14 @@ def read_mesh(
         without += int(np.sum(wanted & (vs30 == 0)))
         wanted &= vs30 > 0
         kept.append((codes[wanted], vs30[wanted]))
-    where = f" in {box}" if box else ""
+    where = Text("in_box", box=box) if box else ""
     if not any(len(codes) for codes, _ in kept):
         raise InputError(f"{path}: has no cell of J-SHIS's mesh with a Vs30{where}")
     codes, vs30 = _once_each(path, *map(np.concatenate, zip(*kept, strict=True)))
     if not near:
-        sampled = f"; one in {step} each way is taken" if step > 1 else ""
-        log.info(
-            f"Mesh: {len(codes):,} cells{where}; {without:,} more have no Vs30, as on "
-            f"water{sampled}"
-        )
+        note("mesh_cells", cells=len(codes), without=without, where=where)
+        if step > 1:
+            note("mesh_sampled", step=step)
     lon, lat = cells.centres(codes)
     return pd.DataFrame({"mesh_code": codes, "lon": lon, "lat": lat, "vs30": vs30}, copy=False)
 

@@ -11,6 +11,7 @@ from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.tables import read_table
 from oq_japan_gmpe.files.tables.names import is_total
 from oq_japan_gmpe.files.tables.numbers import clean
+from oq_japan_gmpe.notes import Text
 
 #: By the code of a pattern, or the codes of the shapes that break together
 Weights = dict[tuple[str, ...], float]
@@ -96,14 +97,14 @@ def weights_for(
     group: str, codes: Collection[str], given: Weights, printed: Weights | None = None
 ) -> Weighting:
     """Those that the user has ``given``, or that are ``printed`` in the file, or published."""
-    usual = Weighting(printed, "those of J-SHIS's file") if printed else _published(group, codes)
+    usual = Weighting(printed, Text("weights_of_jshis")) if printed else _published(group, codes)
     own = {pattern: weight for pattern, weight in given.items() if set(pattern) & set(codes)}
     if not own:
         if misfit := _misfit(usual.weights, codes):
             raise InputError(
                 f"our weights are for the 15 Nankai shapes of the 2017 edition, and these files "
                 f"have {len(codes)}: {misfit}. Give the weights in a file with the columns "
-                "pattern and weight, as --weights FILE"
+                "pattern and weight, as `--weights FILE`"
             )
         return usual
     if misfit := _misfit(own, codes):
@@ -113,11 +114,11 @@ def weights_for(
         raise InputError(f"the weights of {group} sum to {total:g}, not 1")
     own = {pattern: weight / total for pattern, weight in own.items()}
     is_unedited = all(math.isclose(own.get(x, 0), y, rel_tol=1e-4) for x, y in usual[0].items())
-    return usual if usual.unknown and is_unedited else Weighting(own, "those of your file")
+    return usual if usual.unknown and is_unedited else Weighting(own, Text("weights_of_user"))
 
 
 def _published(group: str, codes: Collection[str]) -> Weighting:
-    in_engine = "those of the Japan model in the engine's test data"
+    in_engine = Text("weights_of_engine")
     if not _misfit(SAGAMI_WEIGHTS, codes):
         return Weighting(SAGAMI_WEIGHTS, in_engine)
     # In the layout of 2017 the file does not say which shapes break together.
@@ -126,9 +127,9 @@ def _published(group: str, codes: Collection[str]) -> Weighting:
     if max(codes) == _LARGEST:
         rest = (1 - _LARGEST_WEIGHT) / (len(codes) - 1)
         weights: Weights = {(x,): _LARGEST_WEIGHT if x == _LARGEST else rest for x in codes}
-        return Weighting(weights, f"J-SHIS's 1/50 for {_LARGEST}, and else equal", len(codes) - 1)
+        return Weighting(weights, Text("weights_but_largest", shape=_LARGEST), len(codes) - 1)
     equal: Weights = {(code,): 1 / len(codes) for code in codes}
-    return Weighting(equal, "equal", len(codes) if len(codes) > 1 else 0)
+    return Weighting(equal, Text("weights_equal"), len(codes) if len(codes) > 1 else 0)
 
 
 def _misfit(weights: Weights, codes: Collection[str]) -> str:

@@ -5,11 +5,11 @@ import itertools
 import json
 import os
 import re
-import warnings
 from typing import Any, NamedTuple, TextIO
 
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import note_input
+from oq_japan_gmpe.notes import Text, note
 
 MAX_BYTES = 8 * 2**30
 MAX_ROWS = 10_000_000
@@ -122,7 +122,7 @@ def detect_encoding(path: str | os.PathLike[str]) -> str:
         is_whole = _decodes(path, encoding)
         if is_whole or encoding != "cp1252":
             if not (is_sure and is_whole):
-                warnings.warn(f"{path}: {_doubt(lines, encoding, is_sure)}", stacklevel=1)
+                _note_doubt(path, lines, encoding, is_sure)
             return encoding
     raise InputError(f"{path}: not text in UTF-8, UTF-16 or Shift-JIS; save it as UTF-8 CSV")
 
@@ -135,21 +135,16 @@ def _lines_beyond_ascii(path: str | os.PathLike[str]) -> dict[int, bytes]:
         return dict(itertools.islice(found, _SAMPLE_LINES))
 
 
-def _doubt(lines: dict[int, bytes], encoding: str, is_sure: bool) -> str:
+def _note_doubt(path: object, lines: dict[int, bytes], encoding: str, is_sure: bool) -> None:
     texts = {number: line.decode(encoding, "replace") for number, line in lines.items()}
     if is_sure:
-        rows = [str(number) for number, text in texts.items() if "\ufffd" in text]
-        where = f" (row {', '.join(rows[:5])})" if rows else ""
-        return (
-            f"it is {_NAMES[encoding]}, but for some stray bytes{where}, "
-            "which are read as codes such as \\xfc"
-        )
+        rows = [number for number, text in texts.items() if "\ufffd" in text]
+        where = Text("in_rows", numbers=rows[:5]) if rows else ""
+        note("stray_bytes", rows or None, path=path, encoding=_NAMES[encoding], where=where)
+        return
     number, text = next(iter(texts.items()))
     example = re.findall(r"\w*[^\x00-\x7f]+\w*", text)[0]
-    return (
-        f"its encoding cannot be told, so names are read as {_NAMES[encoding]}, as in {example!r} "
-        f"in row {number}; if that is wrong, save it as UTF-8"
-    )
+    note("encoding_guessed", path=path, encoding=_NAMES[encoding], example=example, row=number)
 
 
 def _decodes(path: str | os.PathLike[str], encoding: str) -> bool:

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.common.progress import track
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.tables.names import as_typed
 from oq_japan_gmpe.files.tables.numbers import FLAG_COLUMNS, NumberReader, clean
 from oq_japan_gmpe.files.tables.sheets import Sheet, checking_repeats, open_sheet
 from oq_japan_gmpe.files.tables.writer import unescape
-from oq_japan_gmpe.progress import log, track
+from oq_japan_gmpe.notes import count
 
 CHUNK_ROWS = 20_000
 
@@ -89,10 +90,7 @@ def read_table(
             if name and position != positions[name]
         }
         chunks = list(read_chunks(checking_repeats(sheet, repeats), positions, numbers, text))
-    if sheet.rows_left_out:
-        log.info(
-            "%s: dropped %d rows: macroseismic, and not recorded", sheet.name, sheet.rows_left_out
-        )
+    count("macroseismic", sheet.rows_left_out)
     return Table(sheet.name, pd.concat(chunks))
 
 

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple, TextIO
 
 import pandas as pd
 
-from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import note_input
 from oq_japan_gmpe.files.tables.encoding import open_text
 from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.files.tables.station_list import read_station_list
+from oq_japan_gmpe.notes import Text, note
 
 DELIMITERS = ",;\t|"
 #: How far down a title may push the header
@@ -26,6 +26,17 @@ HEADER_SEARCH_LINES = 100
 
 #: How many headings a row holds; the first row with the most is the header
 Score = Callable[[Sequence[str]], int]
+
+
+RowTest = Callable[[Sequence[str]], bool]
+
+
+def _never(cells: Sequence[str]) -> bool:
+    return False
+
+
+def _numbered(cells: Sequence[str]) -> list[str]:
+    return [f"column_{number}" for number in range(1, len(cells) + 1)]
 
 
 class Sheet(NamedTuple):
@@ -36,9 +47,9 @@ class Sheet(NamedTuple):
     #: Given positions, yields each data row's number followed by its cells there
     rows: Callable[[list[int]], Iterator[tuple[Any, ...]]]
     delimiter: str = ","
-    #: The format of a file that is no table, and what was left out or assumed to make one of it
+    #: The format of a file that is no table, and how many of its entries were left out
     kind: str = ""
-    account: Account | None = None
+
     rows_left_out: int = 0
     #: The rows of a title
     above: Sequence[Sequence[str]] = ()
@@ -48,33 +59,35 @@ class Sheet(NamedTuple):
 
 @contextlib.contextmanager
 def open_sheet(
-    source: str | os.PathLike[str] | pd.DataFrame, score: Score, as_typed: bool = False
+    source: str | os.PathLike[str] | pd.DataFrame,
+    score: Score,
+    as_typed: bool = False,
+    is_data: RowTest = _never,
 ) -> Iterator[Sheet]:
     """
     Open a table of any kind, which a file's content tells, not its name. With ``as_typed``,
     a space that begins a cell is a part of it, unless the file pads its header or its quotes; and
     a row of the wrong length is no error, but is among the ``misfits`` once it has been read.
+    If the best row for a header ``is_data``, the table has none, and its columns are numbered.
     """
     if isinstance(source, pd.DataFrame):
         yield _frame_sheet(source)
     elif is_workbook(source):
         with _open_workbook(os.fspath(source)) as book:
-            yield _workbook_sheet(os.fspath(source), book, score)
+            yield _workbook_sheet(os.fspath(source), book, score, is_data)
     else:
         with open_text(source) as file:
             is_json = re.match(r'\s*\{\s*"', file.read(1024))
             file.seek(0)
             if is_json:
-                account = Account()
-                frame, left_out = read_station_list(os.fspath(source), file.read(), account)
+                frame, left_out = read_station_list(os.fspath(source), file.read())
                 yield _frame_sheet(frame, 1)._replace(
                     name=os.fspath(source),
-                    kind="the layout of ShakeMap's station lists",
-                    account=account,
+                    kind=Text("shakemap_layout"),
                     rows_left_out=left_out,
                 )
             else:
-                yield text_sheet(os.fspath(source), file, score, as_typed)
+                yield text_sheet(os.fspath(source), file, score, as_typed, is_data)
 
 
 def checking_repeats(sheet: Sheet, repeats: Mapping[int, tuple[int, str]]) -> Sheet:
@@ -114,7 +127,9 @@ def is_workbook(path: str | os.PathLike[str]) -> bool:
         return False
 
 
-def text_sheet(name: str, file: TextIO, score: Score, as_typed: bool = False) -> Sheet:
+def text_sheet(
+    name: str, file: TextIO, score: Score, as_typed: bool = False, is_data: RowTest = _never
+) -> Sheet:
     """The table in an open text file, with whichever delimiter shows the most headings."""
     lines = [file.readline(2**20) for _ in range(HEADER_SEARCH_LINES)]
     header: list[str] = []
@@ -142,6 +157,8 @@ def text_sheet(name: str, file: TextIO, score: Score, as_typed: bool = False) ->
         file.seek(0)
         is_padded = bool(re.search(rf'(?m)(?:^|{re.escape(best_delimiter)}) +"[^"]', file.read()))
 
+    if is_data(header):
+        header, header_line = _numbered(header), title_lines
     misfits: dict[int, int] = {}
     # With spaces, any cell of a short row may be the missing one.
     noted = misfits if as_typed and best_delimiter != " " else None
@@ -226,12 +243,8 @@ def _data_rows(
 
 @contextlib.contextmanager
 def _open_workbook(path: str) -> Iterator[Any]:
-    try:
-        import openpyxl
-    except ImportError:
-        raise InputError(
-            f"{path}: an Excel workbook needs openpyxl: pip install openpyxl, or save it as CSV"
-        ) from None
+    import openpyxl  # slow, and seldom needed
+
     note_input(path)
     with open(path, "rb") as file:  # openpyxl would judge a path by its name
         try:
@@ -244,7 +257,7 @@ def _open_workbook(path: str) -> Iterator[Any]:
             yield book
 
 
-def _workbook_sheet(path: str, book: Any, score: Score) -> Sheet:
+def _workbook_sheet(path: str, book: Any, score: Score, is_data: RowTest) -> Sheet:
     """The worksheet with the most headings."""
     found: list[tuple[int, Any, int, list[str]]] = []
     for page in book.worksheets:
@@ -258,12 +271,11 @@ def _workbook_sheet(path: str, book: Any, score: Score) -> Sheet:
     known, page, header_line, header = max(found, key=lambda one: one[0])
     width = max(len(cells) for _, other, _, cells in found if other is page)
     header = header + [""] * (width - len(header))
+    if is_data(header):
+        header, header_line = _numbered(header), header_line - 1
     others = {other.title for count, other, *_ in found if count == known and other is not page}
     if others:
-        warnings.warn(
-            f"{path}: only the sheet {page.title} is read, not {', '.join(sorted(others))}",
-            stacklevel=1,
-        )
+        note("sheets_unread", path=path, sheet=page.title, others=sorted(others))
 
     def rows(kept: list[int]) -> Iterator[tuple[Any, ...]]:
         below = page.iter_rows(min_row=header_line + 1, max_col=len(header), values_only=True)

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from oq_japan_gmpe.account import Account
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.tables.encoding import parse_json
+from oq_japan_gmpe.notes import count
 
 #: ShakeMap's manual gives these networks to reports of intensity
 _FELT_REPORTS = ("MMI", "CIIM", "DYFI", "INTENSITY")
@@ -22,14 +22,14 @@ _DISTANCES = ("repi", "rhypo", "rrup", "rjb")
 _Channel = dict[str, Any]
 
 
-def read_station_list(path: str, text: str, account: Account) -> tuple[pd.DataFrame, int]:
+def read_station_list(path: str, text: str) -> tuple[pd.DataFrame, int]:
     """One row for each instrument, and the number of reports of intensity that were left out."""
     try:
         document = parse_json(text)
         features = document["features"]
         if not any({"channels", "station_type"} & set(one["properties"]) for one in features):
             raise ValueError("it lists no stations")
-        frame = pd.DataFrame([row for one in features if (row := _station(one, account))])
+        frame = pd.DataFrame([row for one in features if (row := _station(one))])
         if event := document.get("metadata", {}).get("eventid"):
             frame.insert(0, "event", event)
     except (ValueError, LookupError, TypeError, AttributeError) as error:
@@ -40,32 +40,31 @@ def read_station_list(path: str, text: str, account: Account) -> tuple[pd.DataFr
     return frame.dropna(axis=1, how="all"), len(features) - len(frame)
 
 
-def _station(feature: dict[str, Any], account: Account) -> dict[str, Any] | None:
+def _station(feature: dict[str, Any]) -> dict[str, Any] | None:
     given = feature["properties"]
     is_felt = str(given.get("network")).upper() in _FELT_REPORTS
     if is_felt or given.get("station_type") == "macroseismic":
-        detail = "macroseismic, so converted from intensity and not recorded"
-        account.add("dropped", detail, 1)
+        count("macroseismic", 1)
         return None
     lon, lat, *_ = feature["geometry"]["coordinates"]
     row = {"station": feature.get("id") or given["code"], "station_code": given.get("code")}
     row |= {"lon": lon, "lat": lat, "vs30": _number(given.get("vs30"))}
     row |= {name: _number((given.get("distances") or {}).get(name)) for name in _DISTANCES}
-    channels = _best_sensor(given.get("channels") or [], account)
+    channels = _best_sensor(given.get("channels") or [])
     values = [
         (suffix, *one) for suffix, channel in channels.items() for one in _amplitudes(channel)
     ]
     # As in ShakeMap, one flag rejects the measure in all the channels.
     flagged = dict.fromkeys(imt for _, imt, _, is_flagged in values if is_flagged)
     for imt in flagged:
-        account.add("dropped", f"values of {imt} that ShakeMap flagged", 1)
+        count("shakemap_flagged", 1, imt=imt)
     for suffix, imt, value, _ in values:
         unit = "cm/s" if imt == "PGV" else "g"
         row[f"{imt}_{suffix} ({unit})"] = math.nan if imt in flagged else value
     return row
 
 
-def _best_sensor(channels: list[_Channel], account: Account) -> dict[str, _Channel]:
+def _best_sensor(channels: list[_Channel]) -> dict[str, _Channel]:
     """By our suffix, the channels of the most complete sensor, an accelerometer if there is one."""
     sensors: dict[str, dict[str, _Channel]] = collections.defaultdict(dict)
     for channel in channels:
@@ -81,10 +80,10 @@ def _best_sensor(channels: list[_Channel], account: Account) -> dict[str, _Chann
 
     best = sensors[max(sensors, key=merit)] if sensors else {}
     if len(best) < len(channels):
-        account.add("ignored", "channels beside those of a station's most complete sensor", 1)
+        count("other_channels", 1)
     horizontals = best.keys() - {"v"}
     if len(horizontals) == 1:
-        account.add("assumed", "a station's only horizontal is the larger, as in ShakeMap", 1)
+        count("only_horizontal", 1)
         best["larger"] = best.pop(horizontals.pop())
     return best
 

@@ -35,9 +35,11 @@ def write_table(
     """Write UTF-8 CSV with six significant digits, and coordinates to about a metre."""
     with contextlib.ExitStack() as opened:
         if isinstance(target, str | os.PathLike):
-            target = opened.enter_context(open(target, "w", encoding="utf-8", newline=""))
+            target = opened.enter_context(
+                open(target, "w", encoding="utf-8", errors="backslashreplace", newline="")
+            )
         if header:
-            target.write(",".join(_quoted(str(name)) for name in frame.columns) + "\n")
+            target.write(",".join(_quoted(str(escape(name))) for name in frame.columns) + "\n")
         for start in range(0, len(frame), ROWS_PER_WRITE):
             columns = [_cells(*one) for one in frame.iloc[start : start + ROWS_PER_WRITE].items()]
             lines = map(",".join, zip(*columns, strict=True))

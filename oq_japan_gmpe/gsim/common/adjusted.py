@@ -8,12 +8,12 @@ import numpy as np
 from openquake.hazardlib import valid
 from openquake.hazardlib.gsim.base import CoeffsTable, gsim_aliases, registry
 
+from oq_japan_gmpe.common.magnitude_scales import MagnitudeScale
 from oq_japan_gmpe.engine import morikawa
 from oq_japan_gmpe.engine.descriptions import description_of
 from oq_japan_gmpe.engine.model_checks import require_adjustable
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.gsim.common.relation import PluginGMPE
-from oq_japan_gmpe.magnitude_scales import MagnitudeScale
 
 #: Changes a context's ``mean``, ``sig``, ``tau`` and ``phi`` in place
 Adjustment = Callable[[np.recarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]
@@ -118,6 +118,6 @@ def hold(wrapper: AdjustedGMPE, model: str | dict[str, dict[str, Any]] | None) -
     """Put a model inside the wrapper, which then declares and describes what that does."""
     wrapper.gmpe = inner = build_held(wrapper, model, "gmpe.Kanno2006Shallow")
     wrapper.set_parameters()
-    wrapper.description = description_of(inner)._replace(intensity_from="")
+    wrapper.description = description_of(inner)._replace(intensity_from="", offers="")
     show_tables(wrapper, inner)
     return inner

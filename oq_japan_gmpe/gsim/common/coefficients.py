@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from oq_japan_gmpe.common.quantities import STANDARD_DAMPING, declared_families, family_of
 from oq_japan_gmpe.engine.new_imts import require_support
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.common.linear_form import FIXED, ONE, LinearForm
-from oq_japan_gmpe.quantities import STANDARD_DAMPING, declared_families, family_of
 
 LN10 = math.log(10)
 
@@ -25,7 +25,7 @@ class Row(NamedTuple):
 
     #: Coefficients and sigmas by name. Each is a number, or one for each ground group.
     values: Mapping[str, Any]
-    #: (ground group, warning) for each reconstructed coefficient among them
+    #: (ground group, what was repaired) for each reconstructed coefficient among them
     repairs: Sequence[tuple[int, str]] = ()
 
 

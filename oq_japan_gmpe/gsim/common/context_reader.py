@@ -5,17 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from oq_japan_gmpe.description import DataRange, Limit
+from oq_japan_gmpe.common.description import DataRange, Limit
+from oq_japan_gmpe.common.magnitude_scales import MagnitudeScale
 from oq_japan_gmpe.engine.contexts import CLOSEST_DEPTH
-from oq_japan_gmpe.errors import InputError, collecting, warn_once
-from oq_japan_gmpe.magnitude_scales import MagnitudeScale
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.notes import Text, current_account, worst
 
 #: Rows handled at a time, so that scratch arrays stay in the processor's cache
 BLOCK_ROWS = 4096
 
-#: What tells a warning about a range from the others
-OUTSIDE_THE_DATA = "is outside the data range"
 
+_EXTRAPOLATED = Text("extrapolated")
 _LARGEST, _SMALLEST = sys.float_info.max, sys.float_info.min
 _NOT_NEGATIVE = (0.0, _LARGEST, "finite and not negative")
 _POSITIVE = (_SMALLEST, _LARGEST, "finite and above 0")
@@ -49,7 +49,7 @@ class ContextReader:
         min_distance: float = 0.0,
     ) -> None:
         """Without ``magnitude``, the data range is on the input's own scale."""
-        self.magnitude_name = "JMA magnitude" if magnitude else "magnitude"
+        self.magnitude_name = Text("jma_magnitude") if magnitude else Text("magnitude")
         self.outcome = outcome
         self.min_distance = min_distance
         magnitude = magnitude or MagnitudeScale("none", None)
@@ -82,7 +82,11 @@ class ContextReader:
                 if not (usual_low <= lows[index] and highs[index] <= usual_high):  # or NaN
                     self._examine(index, lows[index], highs[index])
             # A job supplies the hypocentre's depth even to a model that does not read it.
-            if collecting and self.has_unread_depth and "hypo_depth" in (block.dtype.names or ()):
+            if (
+                self.has_unread_depth
+                and current_account()
+                and "hypo_depth" in (block.dtype.names or ())
+            ):
                 self.check_depth(block["hypo_depth"], "hypo_depth")
             if self.reads_closest_depth and CLOSEST_DEPTH in (block.dtype.names or ()):
                 inputs[CLOSEST_DEPTH] = block[CLOSEST_DEPTH]
@@ -109,19 +113,24 @@ class ContextReader:
 
     def warn_beyond(self, name: str, value: float, shown: str = "") -> None:
         """Warn of one value outside the data range of an input."""
-        limit, outcome = self.data_range[name], "results there are extrapolated"
+        limit = self.data_range[name]
+        outcome: str = _EXTRAPOLATED
         if name == "mag":
             shown = self.magnitude_name
             value = (value - self.magnitude.intercept) / self.magnitude.slope
             if value > self.magnitude.cap:
-                outcome = f"max_mag holds it at {self.magnitude.cap:g}"
+                outcome = Text("held_at_max_mag", cap=self.magnitude.cap)
         is_low = value < limit.low
         if is_low and name in ("rrup", "repi", "rjb") and value < self.min_distance:
-            outcome = "distances below min_distance are held at it"
+            outcome = Text("held_at_min_distance")
         outcome = self.outcome or outcome
-        warn_once(
-            f"{self.model}: {shown or name} {value:.4g} {OUTSIDE_THE_DATA}, "
-            f"{limit.low:g} to {limit.high:g} ({limit.source}); {outcome}",
-            key=(self.model, shown or name, is_low, outcome),
-            severity=-value if is_low else value,
+        worst(
+            "outside_data",
+            (self.model, shown or name, is_low, outcome),
+            -value if is_low else value,
+            model=self.model,
+            name=shown or name,
+            value=value,
+            **limit._asdict(),
+            outcome=outcome,
         )

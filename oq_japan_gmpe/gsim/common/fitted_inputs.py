@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from oq_japan_gmpe.errors import warn_once
 from oq_japan_gmpe.files.calibration import CalibrationFile
+from oq_japan_gmpe.notes import Text, note
 
 #: What a job says of an earthquake and a site stands, however the fit came by it
 NEVER_HELD = frozenset({"mag", "lon", "lat", "rrup", "rjb", "rhypo", "repi"})
@@ -69,13 +69,17 @@ class FittedInputs:
         for name, (value, part) in self.in_the_bias.items():
             if _differs(ctx[name], value).any():
                 outcome = (
-                    f"that is used in place of the given {name}"
+                    Text("used_in_place", name=name)
                     if part == 1
-                    else f"the given {name} has only the rest of its effect"
+                    else Text("used_in_part", name=name)
                 )
-                warn_once(
-                    f"{self.label} was fitted with {name} = {_shown(value)} assumed for "
-                    f"{part:.0%} of its earthquakes. Its bias holds the effect, so {outcome}"
+                note(
+                    "calibration_holds_input",
+                    model=self.label,
+                    name=name,
+                    value=_shown(value),
+                    share=part,
+                    outcome=outcome,
                 )
                 yield name, np.full(len(ctx), value), np.full(len(ctx), part)
         for name, by_position in self.at_stations.items():
@@ -84,17 +88,14 @@ class FittedInputs:
                 share = np.maximum(share, explained * (values == self.assumed_ground[name]))
             share = share * _differs(ctx[name], values)
             if (share > _NEGLIGIBLE).any():
-                warn_once(self._note(name))
+                self._note_station_ground(name)
                 yield name, values, share * (share > _NEGLIGIBLE)
 
-    def _note(self, name: str) -> str:
-        fitted = f"the {name} of the fit"
+    def _note_station_ground(self, name: str) -> None:
+        assumed = ""
         if name in self.assumed_ground:
-            fitted += f" ({_shown(self.assumed_ground[name])} where it was assumed)"
-        return (
-            f"{self.label}: a station's term holds the effect of its ground, so there {fitted} "
-            f"is used in place of the given one. Far from stations, the given {name} counts"
-        )
+            assumed = Text("where_assumed", value=_shown(self.assumed_ground[name]))
+        note("station_holds_ground", model=self.label, name=name, assumed=assumed)
 
 
 def _differs(given: np.ndarray, fitted: Any) -> np.ndarray:

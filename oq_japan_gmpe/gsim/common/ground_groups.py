@@ -4,15 +4,18 @@ import math
 
 import numpy as np
 
-from oq_japan_gmpe.checks import choice
+from oq_japan_gmpe.common.checks import choice
 from oq_japan_gmpe.errors import InputError
 
 GROUPS = (1, 2, 3)
 
+#: In m/s: the largest Vs30 of groups 3 and 2
+VS30_EDGES = (200.0, 600.0)
+
 #: Each group's largest value, then 0. Groups 2 and 3 begin at natural periods of 0.2 and 0.6 s.
 #: T = 120 / Vs30, the quarter-wavelength period of the top 30 m, is our assumption.
 _UPPER_LIMITS = {
-    "vs30": np.array([[math.inf], [600.0], [200.0], [0.0]]),
+    "vs30": np.array([[math.inf], [VS30_EDGES[1]], [VS30_EDGES[0]], [0.0]]),
     "f0": np.array([[math.inf], [1 / 0.2], [1 / 0.6], [0.0]]),
 }
 _GROUP_COLUMN = np.array(GROUPS, float)[:, np.newaxis]

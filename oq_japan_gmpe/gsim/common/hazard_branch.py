@@ -8,10 +8,10 @@ import numpy as np
 from openquake.hazardlib import const
 from openquake.hazardlib.contexts import KNOWN_DISTANCES
 
-from oq_japan_gmpe.description import Description
+from oq_japan_gmpe.common.description import Description
+from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.engine.descriptions import description_of
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE, Adjustments, build_held, compute_held
-from oq_japan_gmpe.intensity import INTENSITY
 
 #: A mean that exceeds no level
 _NO_MOTION = -100.0

@@ -8,13 +8,13 @@ import numpy as np
 from openquake.hazardlib import const
 from openquake.hazardlib.gsim.base import CoeffsTable
 
-from oq_japan_gmpe.description import Limit
+from oq_japan_gmpe.common.description import Limit
 from oq_japan_gmpe.engine.options import Blank, unless_blank
-from oq_japan_gmpe.errors import warn_once
 from oq_japan_gmpe.gsim.common.coefficients import Coefficients, Row, by_name
 from oq_japan_gmpe.gsim.common.ground_groups import GROUPS, check_site_options, group_membership
 from oq_japan_gmpe.gsim.common.linear_form import SYMBOLS
 from oq_japan_gmpe.gsim.common.relation import Relation, checked_inputs, declare_distance
+from oq_japan_gmpe.notes import note
 
 AUTHORS = "Kawashima, K., Aizawa, K. and Takahashi, K."
 GROUPS_FROM_VS30 = "Ground groups from Vs30 assume a natural period of 120 / Vs30."
@@ -94,9 +94,9 @@ class KawashimaRelation(Relation):
             terms = self.equation(SYMBOLS, M=x["mag"], delta=x[self.distance])
             C.evaluate(terms, out=mean[:, rows], in_group=in_group)
             np.matmul(C["sd"], in_group, out=sig[:, rows])
-            for group, warning in C.repairs:
+            for group, repair in C.repairs:
                 if in_group[group - 1].any():
-                    warn_once(warning)
+                    note("reconstructed_coefficient", repair=repair)
 
 
 def configure(

@@ -8,9 +8,10 @@ from openquake.hazardlib import const
 from openquake.hazardlib.gsim import si_midorikawa_1999 as si_midorikawa
 from openquake.hazardlib.imt import PGV
 
-from oq_japan_gmpe.checks import choice
+from oq_japan_gmpe.common.checks import choice
 from oq_japan_gmpe.engine.descriptions import description_of
 from oq_japan_gmpe.gsim.common.relation import PluginGMPE
+from oq_japan_gmpe.notes import Text
 
 #: The engine's relation for PGV, for each type of earthquake
 _RELATIONS = {
@@ -28,7 +29,7 @@ CORRECTED_BELOW = 30.0
 
 #: In m/s: Si and Midorikawa's ground, and the engineering bedrock of the national maps
 STIFF_GROUND, ENGINEERING_BEDROCK = 600.0, 400.0
-LINEAR_GROUND = "The ground responds linearly, so strong motion on soft soil can be overstated."
+LINEAR_GROUND = Text("linear_ground")
 
 _PGV = [PGV()]
 

@@ -8,17 +8,19 @@ from typing import Any
 from openquake.hazardlib.const import IMC
 from openquake.hazardlib.gsim.base import GMPE
 
-from oq_japan_gmpe.checks import choice, number
-from oq_japan_gmpe.components import COMPONENTS, component_factor
-from oq_japan_gmpe.description import MJ, MW, Description, Limit, Magnitude
-from oq_japan_gmpe.engine.options import Blank, unless_blank
-from oq_japan_gmpe.errors import InputError, did_you_mean, warn_once
-from oq_japan_gmpe.gsim.common.coefficients import Coefficients
-from oq_japan_gmpe.gsim.common.context_reader import ContextReader
-from oq_japan_gmpe.magnitude_scales import MagnitudeScale
-from oq_japan_gmpe.quantities import (
+from oq_japan_gmpe.common.checks import choice, number
+from oq_japan_gmpe.common.description import MJ, MW, DataRange, Description, Limit, Magnitude
+from oq_japan_gmpe.common.magnitude_scales import MagnitudeScale
+from oq_japan_gmpe.common.quantities import (
     paper_units_per_engine_unit,
 )
+from oq_japan_gmpe.components import COMPONENTS, component_factor
+from oq_japan_gmpe.engine.options import Blank, unless_blank
+from oq_japan_gmpe.errors import InputError, did_you_mean
+from oq_japan_gmpe.gsim.common.coefficients import Coefficients
+from oq_japan_gmpe.gsim.common.context_reader import ContextReader
+from oq_japan_gmpe.gsim.common.ground_groups import VS30_EDGES
+from oq_japan_gmpe.notes import Text, note
 
 #: The values of the ``distance`` option
 DISTANCES = ("repi", "rjb")
@@ -42,6 +44,16 @@ class PluginGMPE(GMPE):
 
     #: The class has what no option changes, and an instance has all
     description = Description()
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        limits = getattr(cls, "DATA_RANGE", None)
+        cls.description = cls.description._replace(
+            data=(DataRange(cls.__name__, limits),) if limits else cls.description.data,
+            offers=getattr(cls, "OFFERS", ""),
+            citations=(cls.CITATION,) if hasattr(cls, "CITATION") else (),
+            not_printed=getattr(cls, "NOT_PRINTED", ()),
+        )
 
     def __new__(cls, **options: Any) -> "PluginGMPE":
         keywords = inspect.signature(cls.__init__).parameters
@@ -83,14 +95,14 @@ def checked_inputs(
     name, held_at = type(model).__name__, getattr(model, "min_distance", 0.0)
     reader = ContextReader(name, ["mag", *names], model.DATA_RANGE, magnitude, min_distance=held_at)
     rule = None if mag_conversion == "none" else magnitude
-    growth = "towards a fault" + (" and with magnitude" if math.isinf(magnitude.cap) else "")
     unsaturated = (
-        f"It does not saturate: it keeps growing {growth}, so its rare levels can be far too high."
+        Text("unsaturated") if math.isinf(magnitude.cap) else Text("unsaturated_near_fault")
     )
     model.description = model.description._replace(
         magnitude=Magnitude(MW if rule else MJ, frozenset({MJ}), rule),
         data=(reader.data,),
         relation=type(model),
+        ground_classes=VS30_EDGES if getattr(model, "site_param", None) == "vs30" else (),
         cautions=type(model).description.cautions + (() if model.SATURATES else (unsaturated,)),
     )
     return reader
@@ -107,10 +119,7 @@ def declare_component(model: PluginGMPE, component: str) -> None:
 def declare_distance(model: Relation, distance: str) -> str:
     """Tell the engine the distance that stands for a paper's epicentral one."""
     if choice("distance", distance, DISTANCES) != "repi":
-        warn_once(
-            f"{type(model).__name__}: {distance} stands in for the paper's epicentral distance, "
-            "by our substitution. It is shorter, most of all near a large rupture."
-        )
+        note("distance_substituted", model=type(model).__name__, distance=distance)
         model.REQUIRES_DISTANCES = frozenset({distance})
         limits = model.DATA_RANGE.items()
         model.DATA_RANGE = {distance if name == "repi" else name: limit for name, limit in limits}
@@ -127,5 +136,5 @@ def chosen_sigma(model: Relation, sigma_log10: float | Blank, stand_in: str) -> 
     """The user's sigma for a relation that prints none; without one, warn of the stand-in."""
     if unless_blank(sigma_log10) is not None:
         return number("sigma_log10", sigma_log10, above=True)
-    warn_once(f"{type(model).__name__}: {stand_in} Set sigma_log10 to replace it.")
+    note("sigma_stands_in", model=type(model).__name__, origin=stand_in)
     return None

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from openquake.hazardlib.geo.geodetic import EARTH_RADIUS
 
-from oq_japan_gmpe.checks import choice
+from oq_japan_gmpe.common.checks import choice
 from oq_japan_gmpe.engine.contexts import CLOSEST_DEPTH
+from oq_japan_gmpe.notes import Text
 
 #: The inputs from which each option takes the depth
 DEPTH_INPUTS = {"hypocentre": ("hypo_depth",), "closest": ("rx", "ztor", "dip", "width")}
@@ -15,6 +16,7 @@ DEPTH_INPUTS = {"hypocentre": ("hypo_depth",), "closest": ("rx", "ztor", "dip", 
 def declare_depth(model: Any, depth: str) -> tuple[str, ...]:
     """Tell the engine what the option needs, and return the names of those inputs."""
     model.depth = choice("depth", depth, DEPTH_INPUTS)
+    model.description = model.description._replace(depth=depth)
     if depth == "closest":
         model.REQUIRES_RUPTURE_PARAMETERS = frozenset({"mag", "ztor", "dip", "width"})
         model.REQUIRES_DISTANCES = frozenset({"rrup", "rx"})
@@ -23,12 +25,12 @@ def declare_depth(model: Any, depth: str) -> tuple[str, ...]:
 
 def source_depth(model: Any, inputs: dict[str, np.ndarray]) -> np.ndarray:
     """The depth in km that the model's option asks for."""
-    if model.depth == "hypocentre":
+    if model.description.depth == "hypocentre":
         return inputs["hypo_depth"]
     depths = _closest_on_a_plane(inputs)
     if CLOSEST_DEPTH in inputs:
         depths = np.where(inputs[CLOSEST_DEPTH] > 0, inputs[CLOSEST_DEPTH], depths)
-    model.inputs.check_depth(depths, "the closest point's depth")
+    model.inputs.check_depth(depths, Text("closest_depth"))
     return depths
 
 

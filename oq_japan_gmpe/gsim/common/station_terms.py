@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from oq_japan_gmpe.errors import InputError, collecting, warn_once
+from oq_japan_gmpe.common.quantities import SPECTRA, Quantity, parse_quantity
+from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.tables import Table, read_table
 from oq_japan_gmpe.gsim.common.kriging import cartesian
-from oq_japan_gmpe.quantities import SPECTRA, Quantity, parse_quantity
+from oq_japan_gmpe.notes import note, worst
 
 #: Written in a column, not a comment, so that it survives a spreadsheet. Format 1 has terms
 #: about the printed relation, and format 2 about a refitted one, whose numbers it adds.
@@ -116,10 +117,12 @@ class StationTerms:
         needed = self._weights(imt)
         terms = np.sum([weight * self.terms[name] for name, weight in needed.items()], axis=0)
         if np.isnan(terms).any():
-            warn_once(
-                f"{self.file}: {np.isnan(terms).sum()} stations, such as "
-                f"{self.names[np.isnan(terms).argmax()]}, have no term for {imt} and count "
-                "as ordinary sites there"
+            note(
+                "stations_without_term",
+                file=self.file,
+                some=np.isnan(terms).sum(),
+                example=self.names[np.isnan(terms).argmax()],
+                imt=imt,
             )
         return terms
 
@@ -142,15 +145,15 @@ class StationTerms:
         """A job reports this for all its sites. Elsewhere, only those seen so far are known."""
         key = (self.path, self.tolerance, "no match")
         if self.has_matched:
-            if collecting:
-                warn_once("", key, severity=math.inf)
+            worst("stations_matched", key, math.inf, file=self.file)
         elif math.isfinite(self.nearest_miss):
-            warn_once(
-                f"{self.file} matches no site computed: the nearest station is "
-                f"{self.nearest_miss:.3g} km from one, and station_tolerance is "
-                f"{self.tolerance:g} km. These sites get no station term.",
+            worst(
+                "stations_unmatched",
                 key,
-                severity=-self.nearest_miss,
+                -self.nearest_miss,
+                file=self.file,
+                nearest=self.nearest_miss,
+                tolerance=self.tolerance,
             )
 
 

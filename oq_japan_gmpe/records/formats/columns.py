@@ -125,7 +125,7 @@ def read(entry: Entry, stated: Stated) -> list[Channel]:
             raise InputError(f"its times rise by {dt:g}, which is no step in seconds")
         text.require_step(times, dt)
     if dt is None:
-        raise InputError("it has no column of seconds; give its time step (--dt)")
+        raise InputError("it has no column of seconds; give its time step (`--dt`)")
 
     channels = []
     for heading, meaning, column in zip(headings, meanings, columns, strict=False):

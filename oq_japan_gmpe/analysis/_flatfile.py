@@ -1,0 +1,52 @@
+"""The command ``flatfile``."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from oq_japan_gmpe.analysis._result import Result, Saved, copier
+from oq_japan_gmpe.empirical.flatfiles.opening import write_records
+from oq_japan_gmpe.empirical.flatfiles.selectors import Selectors
+from oq_japan_gmpe.files.flatfile import Reading, Source
+from oq_japan_gmpe.files.staging import AnyPath, account_beside
+from oq_japan_gmpe.notes import Account, Text, recording
+
+
+class WrittenFlatfile(Result, Account):
+    """The result of :func:`write_flatfile`, which is also its own account."""
+
+    path: Path
+    #: How many rows were written
+    records: int
+
+    def save(self, folder: AnyPath, formats: Any = None) -> Saved:
+        """Write the flatfile's account in this folder, with a copy of it if it is elsewhere."""
+        return self._save(
+            folder, copier(self.path, folder), account_file=account_beside(self.path).name
+        )
+
+    def __str__(self) -> str:
+        return Text("records_written", records=self.records, path=self.path)
+
+
+def write_flatfile(
+    source: Source,
+    path: AnyPath,
+    imts: Sequence[str] | str | None = None,
+    *,
+    reading: Reading | None = None,
+    select: Selectors | None = None,
+    extras: Mapping[str, Any] | None = None,
+) -> WrittenFlatfile:
+    """
+    Write records of any layout in ours, holding only a part of a very large input at a time.
+    Nothing is screened out: the usable periods and the flags go with the values.
+    """
+    result = WrittenFlatfile()
+    with recording() as account:
+        result.records = write_records(
+            source, path, imts, reading or Reading(), select or Selectors(), extras or {}
+        )
+    result.extend(account)
+    result.account, result.path = result, Path(path)
+    return result

@@ -1,0 +1,247 @@
+"""The command ``hazard``, which runs the stages of :mod:`oq_japan_gmpe.hazard` in order."""
+
+import contextlib
+import functools
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from oq_japan_gmpe import figures
+from oq_japan_gmpe.analysis._result import MAP_FORMATS, PICTURE_FORMATS, Drawing, Result, printed
+from oq_japan_gmpe.common.checks import listed, number
+from oq_japan_gmpe.common.geography import checked_region
+from oq_japan_gmpe.engine.running import Engine
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.jshis.activity import checked_years
+from oq_japan_gmpe.files.staging import AnyPath
+from oq_japan_gmpe.hazard import tables
+from oq_japan_gmpe.hazard.curves.data_ranges import judge_ranges
+from oq_japan_gmpe.hazard.curves.hazard_curves import CurveSet, curves_of
+from oq_japan_gmpe.hazard.design.tables import design_tables
+from oq_japan_gmpe.hazard.job.assumptions import (
+    caption,
+    depth_factors,
+    describe_inputs,
+    note_method,
+)
+from oq_japan_gmpe.hazard.job.calculation import calculate, check_size
+from oq_japan_gmpe.hazard.job.classical import ClassicalJob, stored_parameters
+from oq_japan_gmpe.hazard.job.levels import USUAL_POES, Levels, checked_poes, is_rare
+from oq_japan_gmpe.hazard.job.limits import note_limits, require_planes
+from oq_japan_gmpe.hazard.job.region_types import trts_of
+from oq_japan_gmpe.hazard.places import hazard_sites, settled
+from oq_japan_gmpe.hazard.sources.national_model import NationalModel, SourceOptions
+from oq_japan_gmpe.hazard.sources.source_filter import MaximumDistance, filter_sources
+from oq_japan_gmpe.hazard.tables import HazardTables
+from oq_japan_gmpe.hazard.trees.choice import choose_trees, narrowed
+from oq_japan_gmpe.hazard.trees.design_trees import on_bedrock
+from oq_japan_gmpe.jobs.job_folder import JobFolder
+from oq_japan_gmpe.maps.exports import export
+from oq_japan_gmpe.notes import INFO, Text, recording
+from oq_japan_gmpe.notes.account import BY_A_MODEL
+from oq_japan_gmpe.notes.options import spelled
+from oq_japan_gmpe.notes.text import marked
+from oq_japan_gmpe.sites.columns import SiteColumns
+from oq_japan_gmpe.sites.request import SiteRequest
+
+#: Ours: the scatter counts up to this many sigmas
+TRUNCATION = 3.0
+
+#: With more places, the printed form gives only their lowest, median and highest values
+_PRINTED_PLACES = 10
+
+
+class Hazard(HazardTables, Result):
+    """
+    The result of :func:`hazard`. Each table begins with the columns of the list of places, and has
+    all its rows in their order. A place that could not be computed has empty values.
+    """
+
+    _writer = "hazard"
+    _offered_formats = (*PICTURE_FORMATS, *MAP_FORMATS)
+
+    def _usual_formats(self) -> Collection[str]:
+        return ["png", "csv", "geojson"] if self.scene.region else ["png"]
+
+    def _tables(self) -> Mapping[str, pd.DataFrame]:
+        return tables.tables_of(self)
+
+    def _write(self, folder: Path, formats: set[str]) -> None:
+        super()._write(folder, formats)
+        if self._job:
+            self._job.copy_to(folder / "job")
+        export(tables.maps_of(self), formats - {"geotiff"}, folder)
+
+    def _figures(self) -> Mapping[str, Any]:
+        return figures.draw_hazard(self) if tables.has_results(self) else {}
+
+    def _drawings(self, formats: set[str]) -> list[Drawing]:
+        def report(folder: Path) -> None:
+            (folder / "report.html").write_text(figures.design_report(self), encoding="utf-8")
+
+        rasters = functools.partial(export, tables.maps_of(self), formats & {"geotiff"})
+        return [rasters, *([report] if self._design else []), *super()._drawings(formats)]
+
+    def __repr__(self) -> str:
+        return f"<Hazard at {len(self._site_numbers):,} places in {self.years} years>"
+
+    def __str__(self) -> str:
+        converted = (one.line() for one in self.account.having("component_converted"))
+        parts = ["\n".join([f"{self.scene.description}. {' '.join(self.scene.notes)}", *converted])]
+        for title, table in tables.headline(self):
+            if (places := table.index.nunique()) > _PRINTED_PLACES:
+                title, table = Text("over_places", title=title, places=places), _spread(table)
+            parts.append(f"{title}:\n{printed(table, digits=3)}")
+        if not tables.has_results(self):
+            parts.append(spelled(marked(Text("run_the_job"))))
+        return "\n\n".join(parts)
+
+
+def _spread(table: pd.DataFrame) -> pd.DataFrame:
+    keys = list(table.columns.intersection(["model", "chance"]))
+    spread = table.drop(columns="place").groupby(keys, sort=False).quantile([0, 0.5, 1])
+    spread = spread.rename({0: "lowest", 0.5: "median", 1: "highest"}, level=len(keys))
+    return spread.reset_index(names=[*keys, "place"])
+
+
+def hazard(
+    jshis: AnyPath,
+    models: Sequence[Any] | str = (),
+    imts: Sequence[str] | str = (),
+    job_folder: AnyPath | None = None,
+    *,
+    at: Sequence[float] | Sequence[Sequence[float]] | None = None,
+    points: AnyPath | pd.DataFrame | None = None,
+    region: Sequence[float] | None = None,
+    spacing: float | None = None,
+    vs30: float | None = None,
+    site_model: AnyPath | None = None,
+    deep_structure: AnyPath | None = None,
+    years: float = 30,
+    poes: Sequence[float] | None = None,
+    levels: Sequence[float] | None = None,
+    logic_tree: AnyPath | None = None,
+    component: str | None = None,
+    intensity_relation: str | None = None,
+    extras: Mapping[str, Any] | None = None,
+    gal: bool = False,
+    design: bool = False,
+    vh_models: Sequence[Any] | str = (),
+    max_distance: float | None = None,
+    truncation: float = TRUNCATION,
+    source_options: SourceOptions | None = None,
+    run: bool = True,
+    calculation: AnyPath | int | None = None,
+    site_columns: SiteColumns | None = None,
+    crs: str | None = None,
+) -> Hazard:
+    """
+    Hazard curves from J-SHIS's source model, which is the folder or zip ``jshis``.
+
+    The places are one or more ``at`` (lon, lat), a list of ``points``, or a ``region`` (west,
+    south, east, north) at a ``spacing`` in km. ``site_columns`` names a list's columns by heading
+    or by number, as in ``{"lon": "fx", "lat": 4}``. ``crs`` is the coordinate system of the list
+    or of ``at``, such as ``"EPSG:6674"``.
+
+    A place keeps its own site parameters. Its blanks take the Vs30 of J-SHIS's mesh as the
+    ``site_model`` and the depth of its ``deep_structure``, and then ``vs30`` and ``extras``.
+
+    Each of the ``models`` gets its own curves for those ``imts`` that it offers, and a
+    ``logic_tree`` gets its mean, its branches' curves and its fractiles. With neither, the national
+    methods serve. ``component`` and ``intensity_relation`` are as in :func:`shakemap`. With
+    ``gal``, accelerations are in gal, ``levels`` too. ``years`` is 30 or 50.
+
+    ``design`` adds the spectra on bedrock and at the surface, the vertical ones by the
+    ``vh_models``, the controlling earthquakes, and the durations. See :attr:`Hazard.design`.
+
+    The engine's job stays in ``job_folder``, if one is given. With ``run=False`` it is only
+    written, and the result has no curves. Once it has run elsewhere, the same call with its
+    ``calculation``, an ID or a file, gives the results.
+    """
+    if not run and calculation is not None:
+        raise InputError("give either `--no-run`, which only writes the job, or `--calculation`")
+    poes = checked_poes(listed(poes) or USUAL_POES[checked_years(years)])
+    truncation, distance = (
+        number("the truncation", truncation, 1, 10),
+        MaximumDistance(max_distance),
+    )
+    box = None if region is None else checked_region(region)
+    with recording() as account, contextlib.ExitStack() as stack:
+        # It loads while the job is written.
+        engine = stack.enter_context(Engine()) if run and calculation is None else None
+        chosen, names = choose_trees(
+            models or (), logic_tree, listed(imts), component, intensity_relation, design, vh_models
+        )
+        request = settled(
+            SiteRequest(
+                at,
+                points,
+                box,
+                spacing,
+                site_model,
+                vs30,
+                deep_structure,
+                extras or {},
+                site_columns,
+                crs,
+            )
+        )
+        places = hazard_sites(request, chosen.models)
+        check_size(len(places.sites), design)
+
+        sources = NationalModel(jshis, years, source_options or SourceOptions())
+        whole, near = sources.sources, filter_sources(sources, places.sites, distance)
+        chosen = narrowed(chosen, names, {one.group.kind for one in sources.sources}, places.sites)
+
+        require_planes(chosen.trees, sources.sources)
+        note_limits(chosen, sources.sources, near, places)
+        note_method(chosen, truncation)
+        factors = depth_factors(chosen.trees, places)
+        steps, folder = Levels(chosen.trees, names, listed(levels), gal), JobFolder(job_folder)
+        job = ClassicalJob(
+            [*chosen.trees, *on_bedrock(chosen.trees, chosen.verticals)],
+            trts_of(sources.sources, [*chosen.trees, *chosen.conditional_trees]),
+            places.sites,
+            sources.years,
+            steps.of_job(is_rare(poes[-1], truncation)),
+            poes,
+            distance,
+            truncation,
+            stored_parameters(chosen.conditional_trees),
+        )
+        stored = calculate(job, folder, engine, calculation)
+
+        curves, designed = CurveSet(), {}
+        if stored:
+            curves = curves_of(job, stored.rates, steps, places)
+            designed = (
+                design_tables(job, stored.ruptures, chosen, curves, factors, gal) if design else {}
+            )
+            judge_ranges(job, chosen, curves.means, designed.get("design_values"))
+        # The run's own notes say what these do to its result.
+        account.reclassify(account.having(BY_A_MODEL), severity=INFO, action="limit")
+        account.reclassify(account.having("reference_depth"), severity=INFO)
+    curves = curves.in_gal() if gal else curves
+    files = {
+        "Source model": jshis,
+        "Places": places.path if places.is_list else None,
+        "Ground": site_model,
+        "Deep structure": deep_structure,
+        "Logic tree": logic_tree,
+    }
+    return Hazard(
+        sources.years,
+        poes,
+        sources.inventory(),
+        account,
+        caption(sources, request, places.sites),
+        describe_inputs(files, sources, chosen.trees),
+        *(places, places.sites, places.site_numbers, curves.means, designed),
+        _branches=curves.branches,
+        _bedrock=curves.bedrock,
+        _sources=whole,
+        _weights=sources.weights_to_edit(),
+        _job=folder,
+    )

@@ -1,1 +1,0 @@
-"""What hazard and shake maps share: their sites, and the running of the engine."""

@@ -1,1 +1,0 @@
-"""Any model's medians and sigmas for given inputs."""

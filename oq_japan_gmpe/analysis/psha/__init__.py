@@ -1,1 +1,0 @@
-"""Hazard at places in Japan from J-SHIS's national source model, through engine jobs."""

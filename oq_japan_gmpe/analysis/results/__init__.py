@@ -1,1 +1,0 @@
-"""Reads the results of calculations, and exports values at sites."""

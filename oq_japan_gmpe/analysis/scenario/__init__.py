@@ -1,1 +1,0 @@
-"""Shake maps: the motion of one earthquake."""

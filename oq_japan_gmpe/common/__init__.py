@@ -1,0 +1,1 @@
+"""The terms that every part shares: quantities, scales, geography, checks and progress."""

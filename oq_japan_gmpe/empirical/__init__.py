@@ -1,0 +1,1 @@
+"""Models against recorded motion: flatfiles, ranking, regression and calibration."""

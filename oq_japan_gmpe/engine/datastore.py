@@ -1,0 +1,38 @@
+"""Opens the datastore of a finished calculation."""
+
+import contextlib
+import os
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from openquake.baselib import config
+
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.staging import note_input
+
+
+@contextlib.contextmanager
+def opened(calculation: int | str | os.PathLike[str]) -> Iterator[Any]:
+    """The engine's datastore, by its ID or its path."""
+    from openquake.commonlib import datastore, logs  # slow, and needed only here
+
+    text = str(calculation)
+    is_id = re.fullmatch(r"-?\d+", text)
+    if not (is_id or os.path.isfile(text)):
+        raise InputError(f"{text} is neither a calculation ID nor a file")
+    if is_id and not (
+        os.path.exists(os.path.expanduser(config.dbserver.file)) or logs.get_calc_ids()
+    ):
+        # Asking would leave an empty database, on which the engine's first run then fails.
+        raise InputError(f"cannot read the calculation {text}: the engine has run none yet")
+    note_input(text)
+    try:
+        with datastore.read(int(text) if is_id else os.path.abspath(text)) as store:
+            if not {"oqparam", "sitecol", "full_lt"} <= set(store.hdf5) and not store.parent:
+                raise InputError(f"{store.filename} holds no results: did the calculation fail?")
+            yield store
+    except InputError:
+        raise
+    except Exception as error:  # the engine, sqlite and HDF5 each have their own
+        raise InputError(f"cannot read the calculation {text}: {error}") from error

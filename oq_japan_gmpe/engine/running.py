@@ -1,0 +1,138 @@
+"""Runs the stock ``oq`` program."""
+
+import contextlib
+import json
+import os
+import pickle
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from oq_japan_gmpe.common.progress import SECONDS_BETWEEN_REPORTS, report
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.staging import SCRATCH_PREFIX, AnyPath, is_scratch, staged_folder
+from oq_japan_gmpe.notes import Account, Text, note
+
+#: ``oq run``, which loads first and is told its job afterwards. It leaves its notes in a file.
+_WAITING_PROGRAM = """
+import json, os, pickle, sys
+from openquake.commands.__main__ import oq
+from oq_japan_gmpe.notes import isolated
+folder, job, distribute, notes = json.loads(input())
+os.chdir(folder)
+os.environ.update(distribute)
+sys.argv = ["oq", "run", job]
+with isolated() as account, open(notes, "wb") as file:
+    try:
+        oq()
+    finally:
+        pickle.dump(account, file)
+"""
+
+
+class JobFailed(InputError):
+    """The engine stopped. Its job is kept, with its log."""
+
+    def __init__(self, cause: str, job_ini: Path) -> None:
+        super().__init__(cause, job_ini)
+        self.cause, self.job_ini = cause, job_ini
+
+    @property
+    def marked(self) -> str:
+        return f"the engine stopped: {self.cause}. {self.job_ini} is kept, with its log"
+
+    def save(self, folder: AnyPath) -> None:
+        """Move the job from its temporary folder into ``failed_job`` in this one."""
+        target = Path(folder, "failed_job")
+        with staged_folder(target, writer=target.name) as staged:
+            shutil.copytree(self.job_ini.parent, staged, dirs_exist_ok=True)
+        if is_scratch(self.job_ini.parent):
+            shutil.rmtree(self.job_ini.parent)
+        self.job_ini = target / self.job_ini.name
+
+
+class Engine:
+    """A process for one job. It takes seconds to load, which it does while the job is written."""
+
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _WAITING_PROGRAM],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        )
+
+    def run(self, job_ini: Path, is_small: bool = False) -> Path:
+        """
+        Run the job, record its models' notes, and return the path of its datastore. A small job
+        does without a pool of processes, which would take longer to start than it saves.
+        """
+        report(Text("running_engine"))
+        alone = is_small and os.environ.get("OQ_DISTRIBUTE", "processpool") == "processpool"
+        distribute = {"OQ_DISTRIBUTE": "no"} if alone else {}
+        with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as scratch:
+            notes = Path(scratch, "notes")
+            lines = self._output(
+                [str(job_ini.parent.resolve()), job_ini.name, distribute, str(notes)]
+            )
+            stored = re.findall(r"Stored .* on (.*\.hdf5) in", "\n".join(lines))
+            if self._process.wait() or not stored:
+                raise _failure(job_ini, lines)
+            _take_over(pickle.loads(notes.read_bytes()))
+        return job_ini.parent / stored[-1]
+
+    def _output(self, order: list[Any]) -> list[str]:
+        """Give the process its order, and return its log while reporting its progress."""
+        process = self._process
+        assert process.stdin is not None and process.stdout is not None
+        with contextlib.suppress(BrokenPipeError), process.stdin:  # its output then says why
+            print(json.dumps(order), file=process.stdin)
+        lines, reported = [], time.monotonic()
+        for line in process.stdout:
+            lines.append(line.rstrip())
+            step = re.search(r"INFO\] (.*\d%)", line)
+            if step and time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
+                report(Text("engine_step", step=step[1]))
+                reported = time.monotonic()
+        return lines
+
+    def __enter__(self) -> "Engine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with contextlib.suppress(BrokenPipeError), self._process:
+            self._process.terminate()  # if it was never given its job, or the user interrupted
+
+
+def run_job(job_ini: Path) -> Path:
+    """Run ``oq run`` on the job, and return the path of its datastore."""
+    with Engine() as engine:
+        return engine.run(job_ini)
+
+
+def _failure(job_ini: Path, lines: list[str]) -> JobFailed:
+    errors = [x for x in lines if re.match(r"[\w.]*(Error|Invalid\w+|Exception)\b", x)]
+    cause = (errors or list(filter(None, lines)) or ["no message"])[-1]
+    job_ini.with_suffix(".log").write_text("\n".join([*lines, ""]), encoding="utf-8")
+    folder = job_ini.parent
+    if is_scratch(folder):  # which is about to vanish
+        kept = tempfile.mkdtemp("failed_job", SCRATCH_PREFIX)
+        folder = Path(shutil.copytree(folder, kept, dirs_exist_ok=True))
+    return JobFailed(cause, folder / job_ini.name)
+
+
+def _take_over(found: Account) -> None:
+    """Record a job's notes, less the number that each branch's copy of a file has in its name."""
+    for one in found:
+        values = {
+            name: re.sub(r"\bmodel\d+_(?=\S+\.(json|csv))", "", x) if type(x) is str else x
+            for name, x in one.values.items()
+        }
+        note(one.code, one.rows, **values)

@@ -1,0 +1,1 @@
+"""Hazard from the national source model: trees, sources, job, curves and design, in this order."""

@@ -1,0 +1,1 @@
+"""Hazard curves, and the ruptures that make them up."""

@@ -1,0 +1,1 @@
+"""Design values: spectra, controlling earthquakes and durations."""

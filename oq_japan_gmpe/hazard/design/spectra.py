@@ -1,0 +1,126 @@
+"""The design values and spectra, at the surface and on bedrock, with the marks of their limits."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.common.quantities import GAL_PER_G, family_of, period_of
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.gsim.common.national import ENGINEERING_BEDROCK
+from oq_japan_gmpe.hazard.curves.disaggregation import KEYS
+from oq_japan_gmpe.hazard.curves.hazard_curves import Curves
+from oq_japan_gmpe.hazard.job.classical import ClassicalJob
+from oq_japan_gmpe.hazard.job.levels import is_rare
+from oq_japan_gmpe.models.ranges import marks
+from oq_japan_gmpe.notes import note
+
+#: Ours: a value is marked for a cause that holds for more than this share of its hazard
+MOSTLY = 0.5
+#: Ours: soil is no longer linear if the strain at this depth in m, which is the middle of Vs30's
+#: layer, is above this; and that matters below this period in s
+STRAINED_DEPTH, MOST_STRAIN, SOIL_PERIODS_END = 15.0, 0.001, 2.0
+#: Ours: the peak of a spectrum over its PGA, where no model gives PGA
+PEAK_OVER_PGA = 2.5
+
+
+def _levels(curves: Sequence[Curves], poes: Sequence[float]) -> pd.DataFrame:
+    rows = [
+        (site, one.model, one.imt, poe, level, one.unit, one.component)
+        for one in curves
+        for site, at_poes in enumerate(one.at_poes)
+        for poe, level in zip(poes, at_poes, strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=[*KEYS, "level", "unit", "component"])
+    return table.astype({"site": int, "poe": float, "level": float})
+
+
+def values_table(
+    job: ClassicalJob, curves: Sequence[Curves], bedrock: Sequence[Curves], sums: pd.DataFrame
+) -> pd.DataFrame:
+    """Every level, with the share of its hazard that is beyond the data."""
+    table = _levels(curves, job.poes).sort_values("site", kind="stable", ignore_index=True)
+    totals = table[KEYS].join(sums.groupby(KEYS)[["rate", "beyond", "near"]].sum(), KEYS)
+    _require_the_curves(totals, table["level"], job)
+    described = {tree.label: [x.description for x in tree.models] for tree in job.trees}
+    has_range = table["model"].map(lambda label: any(x.spans() for x in described[label]))
+    is_known = table["model"].map(lambda label: all(x.knows_range for x in described[label]))
+    share = (totals["beyond"] / totals["rate"]).where(has_range)
+    extrapolated = pd.array(marks(share > MOSTLY, (is_known & share.notna()).to_numpy()), "boolean")
+    return table.assign(
+        beyond_data=share,
+        extrapolated=extrapolated,
+        bedrock_level=table[KEYS].merge(_levels(bedrock, job.poes), "left")["level"],
+        nonlinear=_is_nonlinear(table, job.sites["vs30"]),
+        near_field=totals["near"] / totals["rate"] > MOSTLY,
+    )
+
+
+def _require_the_curves(totals: pd.DataFrame, levels: pd.Series, job: ClassicalJob) -> None:
+    """The stored ruptures are the engine's own affair, so this checks how we read a later one's."""
+    # A tree's mean probability is below that of its mean rate.
+    single = [tree.label for tree in job.trees if max(map(len, tree.branch_sets.values())) == 1]
+    is_smooth = ~is_rare(totals["poe"], job.truncation)
+    own = totals[totals["model"].isin(single) & levels.notna() & is_smooth]
+    misses = (-np.expm1(-own["rate"].fillna(0)) / own["poe"] - 1).abs()
+    if misses.quantile(0.9) > 0.25:  # which allows for the interpolation of a steep curve
+        raise InputError("this engine stores its ruptures in a way that we do not know")
+
+
+def _is_nonlinear(values: pd.DataFrame, vs30: pd.Series) -> pd.Series:
+    """
+    The soil above a depth z, at the surface's PGA, needs a shear strain of PGA × z / Vs². A model
+    that has no PGA is judged by the first that has, or else by the spectra's peak.
+    """
+    is_horizontal = ~values["component"].str.startswith("vertical")
+    pga = values["level"].where(is_horizontal & (values["imt"] == "PGA"))
+    spectrum = values["level"].where(is_horizontal & (values["imt"].map(family_of) == "SA"))
+    case = [values["site"], values["poe"]]
+    pga = (
+        pga.groupby([*case, values["model"]])
+        .transform("first")
+        .fillna(pga.groupby(case).transform("first"))
+        .fillna(spectrum.groupby(case).transform("max") / PEAK_OVER_PGA)
+    )
+    speed = values["site"].map(vs30)
+    strain = pga * GAL_PER_G / 100 * STRAINED_DEPTH / speed**2
+    is_short = ~(values["imt"].map(period_of) >= SOIL_PERIODS_END)
+    return (speed < ENGINEERING_BEDROCK) & (strain > MOST_STRAIN) & is_short & is_horizontal
+
+
+def spectra_table(
+    values: pd.DataFrame, verticals: Mapping[str, str], depth_factors: pd.DataFrame
+) -> pd.DataFrame:
+    """Each is a spectrum of uniform hazard of its own, so their ratio is no one earthquake's."""
+    rows = values[values["imt"].map(family_of).isin(["PGA", "SA"])]
+    own = rows[~rows["component"].str.startswith("vertical")].reset_index(drop=True)
+    partners = own[KEYS].assign(model=own["model"].map(verticals).astype(object))
+    vertical, period = partners.merge(rows, "left"), own["imt"].map(period_of).astype(float)
+    to_velocity = GAL_PER_G * period.where(period > 0) / (2 * np.pi)
+    table = own[["site", "model", "poe", "imt"]].assign(
+        period=period,
+        horizontal=own["level"],
+        vertical=vertical["level"],
+        ratio=vertical["level"] / own["level"],
+        unit=own["unit"],
+        component=own["component"],
+        horizontal_extrapolated=own["extrapolated"],
+        vertical_extrapolated=vertical["extrapolated"],
+        pseudo_velocity=own["level"] * to_velocity,
+        bedrock_horizontal=own["bedrock_level"],
+        bedrock_vertical=vertical["bedrock_level"].where(own["bedrock_level"].notna()),
+        bedrock_pseudo_velocity=own["bedrock_level"] * to_velocity,
+        nonlinear=own["nonlinear"],
+        vertical_near_field=vertical["near_field"].eq(True),
+        vertical_model=partners["model"],
+    )
+    order = np.lexsort([period, -own["poe"], pd.factorize(own["model"])[0], own["site"]])
+    return table.iloc[order].merge(depth_factors, "left")
+
+
+def note_marks(values: pd.DataFrame) -> None:
+    """Say what the marks ``nonlinear`` and ``near_field`` stand for, if there are any."""
+    sites = values["site"].nunique()
+    for code, mark in (("soil_nonlinear", "nonlinear"), ("vertical_near_field", "near_field")):
+        if some := values["site"][values[mark]].nunique():
+            note(code, some=some, of=sites)

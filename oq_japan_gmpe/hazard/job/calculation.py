@@ -1,0 +1,89 @@
+"""Has the engine run a hazard job, or takes a finished calculation, and reads what it stored."""
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.common.progress import announce
+from oq_japan_gmpe.engine.datastore import opened
+from oq_japan_gmpe.engine.running import Engine
+from oq_japan_gmpe.engine.stored_hazard import Rates, branch_rates, stored_ruptures
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.staging import AnyPath
+from oq_japan_gmpe.hazard.job.classical import ClassicalJob
+from oq_japan_gmpe.hazard.sources.types import MutexSource
+from oq_japan_gmpe.jobs.job_folder import JobFolder
+from oq_japan_gmpe.jobs.site_model import order_in_job
+from oq_japan_gmpe.notes import Text, muted
+
+#: With up to this many sites, one process is faster than several
+FEW_SITES = 30
+#: The engine keeps every rupture of each site for the design values, which bounds their number
+MOST_DESIGN_SITES = 200
+#: Rough processor seconds, from benchmarks/README.md: for a job, a site, and a site's curve
+_SECONDS = (150.0, 0.1, 0.13)
+
+
+class Stored(NamedTuple):
+    """With the sites in our order."""
+
+    rates: Rates
+    ruptures: pd.DataFrame
+
+
+def check_size(sites: int, design: bool) -> None:
+    if design and sites > MOST_DESIGN_SITES:
+        raise InputError(
+            f"`--design` takes at most {MOST_DESIGN_SITES} sites, and these are {sites:,}. "
+            "Split the list; or without `--design`, ask for PGA and some periods of SA with `--imt`"
+        )
+
+
+def calculate(
+    job: ClassicalJob,
+    folder: JobFolder,
+    engine: Engine | None,
+    calculation: AnyPath | int | None,
+) -> Stored | None:
+    """Write the job. With neither an ``engine`` nor a ``calculation``, that is all."""
+    if calculation is None:
+        _say_size(job)
+    path, mark = job.write(folder.path)
+    path = folder.published(path)
+    if engine is not None:
+        # The run says how far each model is beyond its data, and its branches are never mixed.
+        with muted("outside_data", "tree_mixes_motions"):
+            calculation = engine.run(path, is_small=len(job.sites) <= FEW_SITES)
+    return None if calculation is None else _read(job, calculation, mark)
+
+
+def _say_size(job: ClassicalJob) -> None:
+    sites, curves, cores = len(job.sites), job.width * len(job.levels), os.cpu_count() or 1
+    minutes = np.dot(_SECONDS, [1, sites, sites * curves]) / cores / 60
+    if sites > FEW_SITES and minutes >= 2:
+        time = (
+            Text("minutes", count=minutes) if minutes < 120 else Text("hours", count=minutes / 60)
+        )
+        announce(Text("long_job", sites=sites, sources=len(job.trts), time=time, cores=cores))
+
+
+def _read(job: ClassicalJob, calculation: AnyPath | int, mark: str) -> Stored:
+    with opened(calculation) as store:
+        if not store["oqparam"].description.endswith(mark):
+            raise InputError(
+                f"the calculation {calculation} is not of this job: give the same files and "
+                "options that wrote its job.ini"
+            )
+        if "hcurves-stats" not in store:
+            raise InputError(f"the calculation {calculation} has not finished")
+        theirs = store["sitecol"].complete
+        order = order_in_job(pd.DataFrame({"lon": theirs.lons, "lat": theirs.lats}), job.sites)
+        rates = branch_rates(store, order, len(job.sites))
+        ruptures = pd.DataFrame()
+        if job.stored:
+            exclusive = [one.code for one in job.trts if isinstance(one, MutexSource)]
+            ruptures = stored_ruptures(store, exclusive)
+            ruptures["sids"] = order[ruptures["sids"]]
+    return Stored(rates, ruptures)

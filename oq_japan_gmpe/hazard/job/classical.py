@@ -1,0 +1,175 @@
+"""
+The one classical job of a hazard run, in which all models share the ruptures and their distances.
+
+Each region type has a branch for each model that it needs; models with different IMTs share one.
+The engine keeps the rates of every branch, so the job's own realizations serve only to have each
+branch computed. The user's trees are put together from those rates afterwards.
+"""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.files.jshis.groups import Group
+from oq_japan_gmpe.gsim.common.hazard_branch import HazardBranch
+from oq_japan_gmpe.hazard.job.region_types import groups_of, in_job
+from oq_japan_gmpe.hazard.sources.nrml import write_source_tree, write_sources
+from oq_japan_gmpe.hazard.sources.source_filter import MaximumDistance
+from oq_japan_gmpe.hazard.sources.types import Source
+from oq_japan_gmpe.hazard.trees.logic_trees import LogicTree
+from oq_japan_gmpe.jobs.job_file import write_job
+from oq_japan_gmpe.models.model import Model, build_model
+
+_SETTINGS = """\
+calculation_mode = classical
+source_model_logic_tree_file = source_model_logic_tree.xml
+# The sources hold probabilities for this many years, so it cannot be changed here.
+investigation_time = {years}
+# The sources are only those within this distance of the sites, so it cannot be raised here.
+maximum_distance = {max_distance}
+pointsource_distance = {max_distance.farthest:g}
+truncation_level = {truncation:g}
+# The engine asks for these two, but no source uses them.
+rupture_mesh_spacing = 5
+width_of_mfd_bin = 0.1
+intensity_measure_types_and_levels = {{
+{levels}
+    }}
+"""
+_OF_ONE_MODEL = "poes = {poes}\nhazard_maps = true\n"
+_OF_SEVERAL = """\
+# The branches are separate models, so this job's realizations have no mean. The samples only
+# make sure that each branch is computed. oq-japan hazard --calculation reads the results.
+number_of_logic_tree_samples = {samples}
+sampling_method = early_latin
+mean = false
+max = true
+"""
+_WITH_RUPTURES = "# Keeps each site's ruptures, for the design values.\nmax_sites_disagg = {}\n"
+
+
+#: What the design values average over each source's ruptures, under the engine's names
+AVERAGED = ["mag", "rrup", "repi", "hypo_depth"]
+
+
+def stored_parameters(conditional_trees: Sequence[LogicTree]) -> list[str]:
+    """What a job must keep of each rupture for the design values; nothing if there are none."""
+    gsims = [model.gsim for tree in conditional_trees for model in tree.models]
+    needs = [{*x.REQUIRES_DISTANCES, *x.REQUIRES_RUPTURE_PARAMETERS} for x in gsims]
+    return sorted(set(AVERAGED).union(*needs)) if needs else []
+
+
+class Branch(NamedTuple):
+    """One of a tree's models, as the job has it for one region type and IMT."""
+
+    named: Model
+    weight: float
+    in_job: Model
+
+
+def branches_of(tree: LogicTree, group: Group) -> dict[str, list[Branch]]:
+    """By IMT."""
+    found: dict[str, list[Branch]] = {imt: [] for imt in tree.imts}
+    for kind, model in tree.served():
+        imts = [imt for imt in tree.imts if not model.weights or model.weight(imt)]
+        if kind == group.kind:
+            for imt, wrapped in in_job(model, group, tree.component, imts).items():
+                found[imt].append(Branch(model, model.weight(imt) or 1.0, wrapped))
+    return found
+
+
+@dataclass
+class ClassicalJob:
+    trees: Sequence[LogicTree]
+    trts: Mapping[Source, str]
+    sites: pd.DataFrame
+    years: int
+    #: By IMT, all of one length
+    levels: Mapping[str, np.ndarray]
+    poes: Sequence[float]
+    max_distance: MaximumDistance
+    truncation: float
+    #: The parameters to keep of each rupture; with none, no rupture is kept for us
+    stored: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        self.groups = groups_of(self.trts)
+        #: For each tree, by region type and IMT
+        self.branches = [
+            {trt: branches_of(tree, group) for trt, group in self.groups.items()}
+            for tree in self.trees
+        ]
+        self._numbers: dict[tuple[str, str, float | None], int] = {}
+        self._branch_sets = {trt: self._branch_set(trt) for trt in self.groups}
+        #: The most branches that a region type has
+        self.width = max(map(len, self._branch_sets.values()))
+
+    def number_of(self, trt: str, tree: LogicTree, branch: Branch) -> int:
+        """The position, in the job's branch set, of the branch that computes this one."""
+        return self._numbers[trt, branch.in_job.label, tree.vs30]
+
+    def _branch_set(self, trt: str) -> list[Model]:
+        needed: dict[tuple[str, float | None], tuple[Model, dict[str, None]]] = {}
+        for tree, by_trt in zip(self.trees, self.branches, strict=True):
+            for imt, branches in by_trt[trt].items():
+                for model in (branch.in_job for branch in branches):
+                    needed.setdefault((model.label, tree.vs30), (model, {}))[1][imt] = None
+        shared: list[list[_Part]] = []
+        for (label, vs30), (model, imts) in needed.items():
+            is_free = [not any(imts.keys() & part.imts for part in parts) for parts in shared]
+            number = self._numbers[trt, label, vs30] = [*is_free, True].index(True)
+            shared += [[]] * (number == len(shared))
+            shared[number].append(_Part(model, list(imts), vs30))
+        return [self._as_one_model(parts) for parts in shared]
+
+    def _as_one_model(self, parts: Sequence["_Part"]) -> Model:
+        model, imts, vs30 = parts[0]
+        if len(imts) == len(self.levels) and not (vs30 or self.stored):
+            return Model(model.label, model.gsim, model.options)
+        options = {f"part{number}": part.options() for number, part in enumerate(parts, 1)}
+        return build_model(HazardBranch.__name__, {"stores": " ".join(self.stored), **options})
+
+    def write(self, folder: Path) -> tuple[Path, str]:
+        """The ``job.ini``, and the mark in its description that tells it from any other job."""
+        listed = (f'    "{imt}": {levels.tolist()}' for imt, levels in self.levels.items())
+        settings = _SETTINGS.format(**{**vars(self), "levels": ",\n".join(listed)})
+        if self.width == 1:
+            settings += _OF_ONE_MODEL.format(poes=" ".join(map(str, self.poes)))
+        else:
+            settings += _OF_SEVERAL.format(samples=2 * self.width)
+        if self.stored:
+            settings += _WITH_RUPTURES.format(len(self.sites))
+        folder.mkdir(parents=True, exist_ok=True)
+        write_sources(self.trts, self.years, folder / "source_model.xml")
+        write_source_tree(folder / "source_model_logic_tree.xml", {"source_model.xml": 1.0})
+        labels = "; ".join(dict.fromkeys(tree.label for tree in self.trees))
+        description = f"{labels[:150]} on the J-SHIS source model"
+        job = write_job(folder, description, settings, self.sites, self._branch_sets)
+        mark = self._mark(job)
+        write_job(folder, f"{description} {mark}", settings, self.sites, self._branch_sets)
+        return job, mark
+
+    def _mark(self, job: Path) -> str:
+        # The sources that are points are in an HDF5 file, whose bytes are never the same twice.
+        chances = [getattr(source, "probability", 0) for source in self.trts]
+        digest = hashlib.sha256(repr(chances).encode())
+        named = (job.name, "site_model.csv", "source_model.xml", "gmpe_logic_tree.xml")
+        for path in [*map(job.with_name, named), *sorted(job.parent.glob("model[0-9]*"))]:
+            digest.update(path.read_bytes())
+        return f"[{digest.hexdigest()[:12]}]"
+
+
+class _Part(NamedTuple):
+    model: Model
+    imts: list[str]
+    vs30: float | None
+
+    def options(self) -> dict[str, Any]:
+        held = {type(self.model.gsim).__name__: self.model.options}
+        ground = {"vs30": self.vs30} if self.vs30 else {}
+        return {"imts": " ".join(self.imts), **ground, "gmpe": held}

@@ -1,0 +1,1 @@
+"""J-SHIS's source model: read, filtered by distance, and written for the engine."""

@@ -1,0 +1,111 @@
+"""The four kinds of source in the national model. Every magnitude here is Mw, but a cell's."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.common.magnitude_scales import CONVERSIONS
+from oq_japan_gmpe.files.archives import TextFile
+from oq_japan_gmpe.files.jshis.groups import Group
+from oq_japan_gmpe.ruptures.faults import surface_of
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """The surface that one earthquake breaks."""
+
+    #: Rows of rectangles or of points, as in a ``Fault``
+    parts: np.ndarray
+    #: For points, J-SHIS's representative depth in km; None for rectangles
+    depth: float | None = None
+
+    @functools.cached_property
+    def surface(self) -> Any:
+        """The engine's surface."""
+        return surface_of(self.parts, self.depth)
+
+
+class Rupture(NamedTuple):
+    shape: Shape
+    mag: float
+
+
+class Rates(NamedTuple):
+    """The yearly rate of each magnitude on one shape."""
+
+    shape: Shape
+    mags: np.ndarray
+    rates: np.ndarray
+
+
+class Pattern(NamedTuple):
+    """Ruptures that all happen if one does."""
+
+    weight: float
+    ruptures: list[Rupture]
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """What J-SHIS names as one earthquake or zone."""
+
+    code: str
+    name: str
+    file: TextFile
+    group: Group
+
+
+@dataclass(frozen=True, eq=False)
+class Characteristic(Source):
+    """One rupture, which happens at most once."""
+
+    probability: float
+    rupture: Rupture
+
+    @property
+    def ruptures(self) -> list[Rupture]:
+        return [self.rupture]
+
+
+@dataclass(frozen=True, eq=False)
+class MutexSource(Source):
+    """At most one of several patterns happens."""
+
+    probability: float
+    patterns: list[Pattern]
+
+    @property
+    def ruptures(self) -> list[Rupture]:
+        """Each once, though several patterns may have it."""
+        return list(
+            {id(one): one for pattern in self.patterns for one in pattern.ruptures}.values()
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Recurring(Source):
+    """A Poisson process on each of several shapes."""
+
+    on_shapes: list[Rates]
+
+
+@dataclass(frozen=True, eq=False)
+class Background(Source):
+    """A Poisson process in each cell of a zone, with JMA magnitudes."""
+
+    #: As read, with the ``mag_step`` in which each is to be integrated
+    cells: pd.DataFrame
+    max_mag: float
+
+    def magnitudes(
+        self, b: float, min_mag: float, mag_step: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The Mw at the middle of each step of a cell, and each step's share of its rate."""
+        intercept, slope = CONVERSIONS[self.group.mag_conversion]
+        steps = max(round((self.max_mag - min_mag) / mag_step), 1)
+        edges = np.linspace(min_mag, self.max_mag, steps + 1)
+        shares = -np.diff(10 ** (-b * edges))
+        return intercept + slope * (edges[:-1] + edges[1:]) / 2, shares / shares.sum()

@@ -1,0 +1,262 @@
+"""The results of a hazard run, for each row of the user's list."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.common.intensity import INTENSITY
+from oq_japan_gmpe.common.quantities import SPECTRA, family_of, parse_quantity
+from oq_japan_gmpe.hazard.curves.hazard_curves import Curves
+from oq_japan_gmpe.hazard.sources.national_model import WEIGHTS_FILE
+from oq_japan_gmpe.hazard.sources.types import Source
+from oq_japan_gmpe.jobs.job_folder import JobFolder
+from oq_japan_gmpe.maps.site_values import Field, MapAnnotation, SiteValues
+from oq_japan_gmpe.notes import Text
+from oq_japan_gmpe.notes.account import Account
+from oq_japan_gmpe.sites.table import SiteTable
+
+#: The classes of which the national maps give the probability, and the one that they headline
+MAPPED_CLASSES, HEADLINE_CLASS = ("5-", "5+", "6-", "6+"), "6-"
+#: Those that a summary shows, where there are too many for a line
+HEADLINE_IMTS = (INTENSITY, "PGV", "PGA", "SA(0.2)", "SA(1.0)")
+
+
+@dataclass(frozen=True, repr=False)
+class HazardTables:
+    """The tables of a hazard run, for each row of the list of places."""
+
+    years: int
+    #: The probabilities of ``levels`` and ``spectra``
+    poes: Sequence[float]
+    #: Every source and every file: ``used``, or skipped for a ``reason``
+    sources: pd.DataFrame
+    #: What was assumed, taken and missing
+    account: Account
+    #: The caption of its figures, with the credit
+    scene: MapAnnotation
+    #: The files and the models, in words
+    inputs: Mapping[str, str]
+    _places: SiteTable
+    _sites: pd.DataFrame
+    #: The site of each row of the list, or -1
+    _site_numbers: np.ndarray
+    _curves: Sequence[Curves]
+    #: The design step's tables, by ``site``
+    _design: Mapping[str, pd.DataFrame]
+    #: Whether positions are text, as the list has them
+    _as_typed: bool = False
+    #: Those of a logic tree's branches and fractiles
+    _branches: Sequence[Curves] = ()
+    #: The spectra on engineering bedrock
+    _bedrock: Sequence[Curves] = ()
+    #: Whole, for a map
+    _sources: Sequence[Source] = ()
+    #: The patterns' weights, if we had to assume some
+    _weights: pd.DataFrame | None = None
+    #: The files of the engine's job
+    _job: JobFolder | None = None
+
+    @functools.cached_property
+    def curves(self) -> pd.DataFrame:
+        """The probability ``poe`` that each ``level`` is exceeded in ``years``."""
+        return self._table(self._curves, "level", "poe")
+
+    @functools.cached_property
+    def levels(self) -> pd.DataFrame:
+        """The ``level`` that is exceeded with each probability ``poe``."""
+        return self._table(self._curves, "poe", "level")
+
+    @functools.cached_property
+    def branch_curves(self) -> pd.DataFrame:
+        """As ``curves``, for each branch of a logic tree and for its fractiles."""
+        return self._table(self._branches, "level", "poe")
+
+    @functools.cached_property
+    def branch_levels(self) -> pd.DataFrame:
+        """As ``levels``, for each branch of a logic tree and for its fractiles."""
+        return self._table(self._branches, "poe", "level")
+
+    @functools.cached_property
+    def spectra(self) -> pd.DataFrame:
+        """The ``levels`` of SA and SV with their ``period``: the uniform hazard spectra."""
+        rows = self.levels[self.levels["imt"].map(family_of).isin(SPECTRA)]
+        periods = rows["imt"].map(lambda imt: parse_quantity(imt).parameter)
+        return rows.assign(period=periods).reset_index(drop=True)
+
+    @functools.cached_property
+    def sites(self) -> pd.DataFrame:
+        """The number of each place's ``site`` in the job, with its position and ground."""
+        names = ["lon", "lat", "vs30", "z1pt4", "mesh_code"]
+        shown = self._places.values.columns.intersection(names)
+        numbers = pd.Series(self._site_numbers, dtype="Int64").mask(self._site_numbers < 0)
+        found = self._places.values[shown].assign(site=numbers.array)[["site", *shown]]
+        return self._places.before(found, np.arange(len(found)), self._as_typed)
+
+    @functools.cached_property
+    def design(self) -> dict[str, pd.DataFrame]:
+        """
+        With ``design=True``, the tables ``design_values``, ``design_spectra``,
+        ``controlling_earthquakes``, ``conditional_values`` and ``envelopes``, by those names.
+        """
+        rows = pd.DataFrame({"row": range(len(self._site_numbers)), "site": self._site_numbers})
+        joined = {name: rows.merge(table, "left", "site") for name, table in self._design.items()}
+        return {
+            name: self._places.before(x.iloc[:, 2:], x["row"].to_numpy(), self._as_typed)
+            for name, x in joined.items()
+        }
+
+    def _table(self, curves: Sequence[Curves], axis: str, value: str) -> pd.DataFrame:
+        columns = ["model", "imt", axis, value, "unit", "component"]
+        if not curves:
+            return pd.DataFrame(columns=columns)
+        parts = [
+            (one, one.levels, one.poes) if axis == "level" else (one, self.poes, one.at_poes)
+            for one in curves
+        ]
+        steps = [len(along) for _, along, _ in parts]
+        count = len(self._site_numbers)
+        labels = pd.DataFrame([one[:4] for one, _, _ in parts], columns=Curves._fields[:4])
+        one_place = labels.loc[labels.index.repeat(steps)]
+        one_place = one_place.assign(**{axis: np.concatenate([along for _, along, _ in parts])})
+        by_site = np.hstack([values for _, _, values in parts])
+        by_row = np.where(
+            self._site_numbers[:, np.newaxis] < 0, np.nan, by_site[self._site_numbers]
+        )
+        results = one_place.iloc[np.tile(np.arange(sum(steps)), count)].assign(
+            **{value: by_row.ravel()}
+        )
+        rows = np.arange(count).repeat(sum(steps))
+        return self._places.before(results[columns], rows, self._as_typed)
+
+
+def tables_of(hazard: HazardTables) -> dict[str, pd.DataFrame]:
+    """By the name of its file, with the list's cells as typed."""
+    typed = replace(hazard, _as_typed=True)
+    tables = {
+        "hazard_curves": typed.curves,
+        "hazard_levels": typed.levels,
+        "uniform_hazard_spectra": typed.spectra,
+        "logic_tree_curves": typed.branch_curves,
+        "logic_tree_levels": typed.branch_levels,
+        "hazard_sites": typed.sites,
+        **typed.design,
+        "sources": hazard.sources,
+        WEIGHTS_FILE.removesuffix(".csv"): hazard._weights,
+    }
+    return {name: table for name, table in tables.items() if table is not None and len(table)}
+
+
+def has_results(hazard: HazardTables) -> bool:
+    """It has none if its job was only written."""
+    return bool(hazard._curves)
+
+
+def site_names(hazard: HazardTables) -> pd.Series:
+    """By site, what the first of its rows is called."""
+    names = hazard._places.names.set_axis(hazard._site_numbers)
+    return names[~names.index.duplicated()].drop(-1, errors="ignore")
+
+
+def places_and_sites(hazard: HazardTables) -> pd.DataFrame:
+    """Each row's ``name``, ``vs30`` and ``site``. A row with none has -1, and its name says why."""
+    places, numbers = hazard._places, hazard._site_numbers
+    gaps = [places.values[name].isna() for name in ("lon", "vs30")]
+    causes = np.select(gaps, ["position in Japan", "Vs30"], "value of a site parameter")
+    names = places.names.mask(numbers < 0, places.names + " (no result: it has no " + causes + ")")
+    return pd.DataFrame({"name": names, "vs30": places.values["vs30"], "site": numbers})
+
+
+def describe_site(hazard: HazardTables, site: int) -> str:
+    """Its number, its position and ground, and the places that share it."""
+    lon, lat, vs30 = hazard._sites.loc[site, ["lon", "lat", "vs30"]]
+    names = hazard._places.names[hazard._site_numbers == site] if hazard._places.is_list else []
+    where = f"{lon:.4f}°E, {lat:.4f}°N, Vs30 {vs30:g} m/s"
+    return f"Site {site}: {', '.join([*dict.fromkeys(names), where])}"
+
+
+def design_at(hazard: HazardTables, site: int | None = None) -> dict[str, pd.DataFrame]:
+    """The design tables by ``site``, for one site or for all."""
+    return {
+        name: table if site is None else table[table["site"] == site]
+        for name, table in hazard._design.items()
+    }
+
+
+def at_sites(hazard: HazardTables, sites: Sequence[int]) -> HazardTables:
+    """For some sites alone, with its tables in the layout of a calculation's."""
+    names = site_names(hazard)
+    where = hazard._sites.loc[sites, ["lon", "lat", "vs30"]].assign(site=sites, place=names[sites])
+    places = SiteTable("", where, where, {}, is_list=True)
+    return replace(hazard, _places=places, _site_numbers=np.array(sites), _as_typed=True)
+
+
+def sources_of(hazard: HazardTables) -> dict[str, Source]:
+    """By code."""
+    return {one.code: one for one in hazard._sources}
+
+
+def maps_of(hazard: HazardTables) -> dict[str, SiteValues]:
+    """The levels at each probability, and the probability of each class, by the name of a file."""
+    years = f"in {hazard.years} yr"
+    levels = [
+        Field(f"{one.model}, {100 * poe:g}% {years}", *one[1:4], values)
+        for one in hazard._curves
+        for poe, values in zip(hazard.poes, one.at_poes.T, strict=True)
+    ]
+    classes = [
+        Field(f"{one.model}, {name} or more {years}", one.imt, "probability", one.component, found)
+        for one in hazard._curves
+        for name in MAPPED_CLASSES
+        if (found := one.of_class(name)) is not None
+    ]
+    kinds = {"hazard_map": (levels, "level"), "probability_map": (classes, "poe")}
+    listed = hazard._places if hazard._places.is_list else None
+    return {
+        name: SiteValues(hazard._sites, fields, hazard.scene, value, listed)
+        for name, (fields, value) in kinds.items()
+        if fields
+    }
+
+
+def headline(hazard: HazardTables) -> list[tuple[str, pd.DataFrame]]:
+    """Titles and small tables, with a row for each place and model."""
+    names, numbers = hazard._places.names.to_numpy(), hazard._site_numbers
+
+    def table(columns: list[tuple[Curves, str, np.ndarray]]) -> pd.DataFrame:
+        by_model: dict[str, dict[str, np.ndarray]] = {}
+        for one, heading, values in columns:
+            by_model.setdefault(one.model, {})[heading] = np.where(
+                numbers < 0, np.nan, values[numbers]
+            )
+        frames = [pd.DataFrame({"place": names, "model": x, **own}) for x, own in by_model.items()]
+        return pd.concat(frames).sort_index(kind="stable")
+
+    found: list[tuple[str, pd.DataFrame]] = []
+    classes = [
+        (one, name, 100 * values)
+        for one in hazard._curves
+        for name in MAPPED_CLASSES
+        if (values := one.of_class(name)) is not None
+    ]
+    if classes:
+        title = Text("chances_title", years=hazard.years)
+        found.append((title, table(classes)))
+    shown = [*(one._replace(model=f"{one.model}, on bedrock") for one in hazard._bedrock)]
+    shown += hazard._curves
+    if hazard._design:
+        shown = [one for one in shown if one.component != "vertical"] or shown
+    if len({one.imt for one in shown}) > len(HEADLINE_IMTS):
+        shown = [one for one in shown if one.imt in HEADLINE_IMTS] or shown
+    by_poe = []
+    for index, poe in enumerate(hazard.poes if shown else ()):
+        headings = [x.imt if x.imt == INTENSITY else f"{x.imt} [{x.unit}]" for x in shown]
+        rows = table([(x, y, x.at_poes[:, index]) for x, y in zip(shown, headings, strict=True)])
+        rows.insert(2, "chance", f"{100 * poe:g}%")
+        by_poe.append(rows)
+    if by_poe:
+        title = Text("levels_title", years=hazard.years)
+        found.append((title, pd.concat(by_poe).sort_index(kind="stable")))
+    return found

@@ -1,0 +1,1 @@
+"""The models of a hazard run, each as a logic tree with its IMTs."""

@@ -1,0 +1,1 @@
+"""Writes the engine's jobs, and reads its finished calculations."""

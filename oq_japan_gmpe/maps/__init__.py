@@ -1,0 +1,1 @@
+"""Values at sites, as tables, rasters and files for a GIS."""

@@ -1,0 +1,1 @@
+"""One earthquake: its rupture, and the ground motion that it causes at sites."""

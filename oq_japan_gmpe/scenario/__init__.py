@@ -1,0 +1,1 @@
+"""Shake maps: the median motion of one earthquake, and its records."""

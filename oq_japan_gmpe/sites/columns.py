@@ -1,0 +1,143 @@
+"""Which column of a list is which: as the user names them, or else by their headings."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+
+import pandas as pd
+
+from oq_japan_gmpe.common.site_parameters import SITE_PARAMETERS
+from oq_japan_gmpe.errors import InputError, did_you_mean
+from oq_japan_gmpe.files.tables.numbers import clean
+from oq_japan_gmpe.files.tables.reader import plain_heading
+from oq_japan_gmpe.notes import note
+from oq_japan_gmpe.sites.positions import axis_of, read_degrees
+from oq_japan_gmpe.sites.table import NAMES
+
+#: Our name of each column that the user names, to its heading or its number from 1
+SiteColumns = Mapping[str, str | int]
+
+POSITIONS = ("lon", "lat", "easting", "northing", "mesh_code")
+
+#: By our name: a heading in lower case, less its unit and anything in brackets
+_HEADINGS = {
+    "vs30": r"(?:[^\x00-\x7f]+_?|(?:site|station|sta?)_)?(?:vs_?30|avs_?30|avs)",
+    "station": r"station(?:_id)?",
+    "custom_site_id": r"custom_site_id",
+    "name": r"(?:\w+_)?name|[^\x00-\x7f]*(?:名称|名前)|[^\x00-\x7f]*(?:施設|校|所|地点|建物)名",
+    "mesh_code": r"mesh_?code|mesh|code|.*メッシュ(?:コード|番号)?",
+    "easting": r"easting",
+    "northing": r"northing",
+    "x": r"x_?(?:座標|coord(?:inate)?)?|座標_?x",
+    "y": r"y_?(?:座標|coord(?:inate)?)?|座標_?y",
+    **{name: name.lower() for name in SITE_PARAMETERS},
+}
+_UNIT = r"(?:[(\[]\s*|[ _])(k?m(?:/s)?)(?:ec)?\s*(?:[)\]]|$)"
+
+#: The headings that may hold something that we need, by the option that would name it
+_LOOKS_LIKE = {
+    "lon": r"^(?:f|pos_|point_)?[xy]$|座標(?!系)|easting|northing|[xy]_?coord",
+    "vs30": r"(?<![a-z])a?vs(?![a-z]|_?(?:30_?(?:meas|used)|\d{3}))|s波速度|せん断波速度",
+    "z1pt4": r"(?<![a-z])(?:z_?[12](?:pt|[._p])\d|[dz]_?(?:1[04]00|2500)|vs_?\d{4})|基盤.*深|basin",
+}
+
+
+def name_of(heading: str, parameters: Collection[str] = ()) -> str | None:
+    """Our name for a heading, if it has one. The ``parameters`` are headed by their own names."""
+    text = plain_heading(heading).lower()
+    if re.search(r"avs\s*[(\[]\s*(?!30)\d\d?\D", text):  # the average over another depth
+        return None
+    text = re.sub(_UNIT, "", re.sub(r"[(\[【].*?[)\]】]", "", text).strip())
+    text = "_".join(text.strip(" _").split())
+    own = (name for name in parameters if name.lower() == text)
+    return next((name for name, x in _HEADINGS.items() if re.fullmatch(x, text)), next(own, None))
+
+
+def unit_in(heading: str) -> str:
+    """The unit of length or of speed that a heading states, if any."""
+    stated = re.search(_UNIT, clean(heading).lower())
+    return stated[1] if stated else ""
+
+
+class Header:
+    """Tells a list's header from its title and its rows."""
+
+    def __init__(self, named: SiteColumns, parameters: Collection[str]) -> None:
+        allowed = {*POSITIONS, *NAMES, *SITE_PARAMETERS, *parameters}
+        for name in named.keys() - allowed:
+            raise InputError(
+                f"`--site-columns` cannot name {name}{did_you_mean(name, allowed)}: it takes "
+                f"{', '.join((*POSITIONS, *NAMES))}, and site parameters such as vs30"
+            )
+        self.named = {name: str(given).strip() for name, given in named.items()}
+        self.parameters = parameters
+        self._numbered = {x: int(y) - 1 for x, y in self.named.items() if y.isdecimal()}
+
+    def score(self, cells: Sequence[str]) -> int:
+        """How likely a row is to be the header. Rows of data all score alike."""
+        is_wide = bool(self._numbered) and len(cells) > max(self._numbered.values())
+        if self.is_data(cells):
+            return 2
+        axes = {axis_of(cell) for cell in cells} - {None}
+        names = {name_of(cell, self.parameters) for cell in cells} - {None}
+        named = set(map(_folded, cells)) & set(map(_folded, self.named.values()))
+        is_filled = is_wide and all(cells[number].strip() for number in self._numbered.values())
+        return 2 * (len(axes) + len(named) + is_filled) + len(names)
+
+    def is_data(self, cells: Sequence[str]) -> bool:
+        """Whether a row has positions in the columns that are numbered, and so is no header."""
+        numbers = [number for name, number in self._numbered.items() if name in POSITIONS]
+        found = [clean(cells[number]) for number in numbers if number < len(cells)]
+        has_digits = [re.match(r"(?:[NE]|北緯|東経)?\W*\d\d", cell) for cell in found]
+        return bool(numbers) and len(found) == len(numbers) and all(has_digits)
+
+    def columns(self, path: str, headings: Sequence[str]) -> dict[str, str]:
+        """By our name, the heading of each column that the user names."""
+        found: dict[str, str] = {}
+        for name, given in self.named.items():
+            matches = [one for one in headings if _folded(one) == _folded(given)]
+            if not matches and 0 <= self._numbered.get(name, -1) < len(headings):
+                matches = [headings[self._numbered[name]]]
+            # A second row of headings has been joined to the first.
+            matches += [one for one in headings if _folded(one).startswith(f"{_folded(given)}_")]
+            if not matches:
+                raise InputError(
+                    f"{path}: has no column {given}{did_you_mean(given, headings)}, which "
+                    f"`--site-columns` names for {name}"
+                )
+            if matches[0] in found.values():
+                raise InputError(f"{path}: `--site-columns` names the column {given} twice")
+            found[name] = matches[0]
+        return found
+
+
+def note_unused(path: str, unused: pd.DataFrame, positions: pd.DataFrame) -> None:
+    """Name each of these columns that looks like a position, a Vs30 or a basin depth."""
+    found: dict[str, list[str]] = {}
+    for heading, cells in unused.items():
+        text, axis = plain_heading(heading).lower(), axis_of(heading)
+        if text.endswith("_used") or (cells.str.strip() == "").all():  # the first is our own output
+            continue
+        if name_of(heading) in ("vs30", "z1pt0", "z1pt4", "z2pt5"):
+            note("parameter_unused", path=path, heading=heading, name=name_of(heading))
+            continue
+        kind = (
+            "lon" if axis else next((x for x, y in _LOOKS_LIKE.items() if re.search(y, text)), "")
+        )
+        if kind == "lon" and _repeats(cells, positions):
+            note("position_repeated", path=path, heading=heading)
+        elif kind:
+            found.setdefault(kind, []).append(heading)
+    codes = {"lon": "position_unused", "vs30": "vs30_unused", "z1pt4": "depth_unused"}
+    for kind, headings in found.items():
+        note(codes[kind], path=path, headings=headings)
+
+
+def _repeats(cells: pd.Series, positions: pd.DataFrame) -> bool:
+    """Whether a column holds the longitudes or the latitudes that are used, to about 10 m."""
+    known = positions.dropna()
+    misses = [(read_degrees(cells[known.index], x) - known[x]).abs() for x in ("lon", "lat")]
+    return len(known) > 0 and any((one < 1e-4).all() for one in misses)
+
+
+def _folded(heading: str) -> str:
+    return plain_heading(heading).lower()

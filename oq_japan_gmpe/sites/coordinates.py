@@ -1,0 +1,84 @@
+"""From any coordinate system, and from the old Tokyo datum, to degrees in today's datum."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.common.geography import Box, shifted_datum
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.notes import Text, note
+
+#: Ours: the remote islands, where one shift for all Japan is far from the old datum's true one
+_REMOTE_ISLANDS = (Box(122.0, 20.0, 156.0, 26.0), Box(140.0, 26.0, 156.0, 28.0))
+
+#: Ours, in degrees: how far beyond its stated area a plane system is still in ordinary use
+_AREA_MARGIN = 0.25
+
+
+def coordinate_system(crs: str, origin: str = "`--crs`") -> Any:
+    """The ``pyproj.CRS`` of a code such as ``EPSG:6674``, or of any text that PROJ reads."""
+    import pyproj
+
+    try:
+        system = pyproj.CRS.from_user_input(int(crs) if str(crs).isdecimal() else crs)
+    except pyproj.ProjError as error:
+        raise InputError(f"{origin}: its coordinate system cannot be used: {error}") from None
+    if not (system.is_projected or system.is_geographic):
+        raise InputError(f"{origin}: {system.name} gives no positions on a map")
+    return system
+
+
+def x_is_northing(system: Any) -> bool:
+    """Whether a system's X runs northwards, as in Japan's plane systems."""
+    return system.is_projected and system.axis_info[0].direction == "north"
+
+
+def is_tokyo_datum(system: Any) -> bool:
+    """Whether a system is on the old Tokyo datum."""
+    return "tokyo" in system.geodetic_crs.datum.name.lower()
+
+
+def to_degrees(path: str, system: Any, east: pd.Series, north: pd.Series) -> pd.DataFrame:
+    """``lon`` and ``lat`` in today's datum, from coordinates in this system; NaN if impossible."""
+    found = _transformed(system, east, north)
+    return from_tokyo_datum(path, found, found["lon"].notna()) if is_tokyo_datum(system) else found
+
+
+def _transformed(system: Any, east: pd.Series, north: pd.Series) -> pd.DataFrame:
+    import pyproj
+
+    target = system.geodetic_crs if is_tokyo_datum(system) else "EPSG:4326"
+    lon, lat = pyproj.Transformer.from_crs(system, target, always_xy=True).transform(
+        [*east], [*north]
+    )
+    found = pd.DataFrame({"lon": lon, "lat": lat}, east.index, dtype=float)
+    return found.where((found.abs() <= [180, 90]).all(axis=1), axis=0)
+
+
+def from_tokyo_datum(path: str, positions: pd.DataFrame, is_old: pd.Series) -> pd.DataFrame:
+    """The positions, with those that ``is_old`` marks shifted to today's datum."""
+    if not is_old.any():
+        return positions
+    shifted = positions.copy()
+    shifted.loc[is_old] = np.transpose(shifted_datum(*positions[is_old].to_numpy().T))
+    note("tokyo_datum_converted", is_old, path=path)
+    is_remote = np.any([box.holds(*positions.to_numpy().T) for box in _REMOTE_ISLANDS], axis=0)
+    note("tokyo_datum_on_islands", is_old & is_remote, path=path)
+    return shifted
+
+
+def check_area(path: str, system: Any, east: pd.Series, north: pd.Series) -> None:
+    """Warn of coordinates outside the area of their plane system, and say if they look swapped."""
+    if not (system.is_projected and system.area_of_use):
+        return
+    area = Box(*np.add(system.area_of_use.bounds, _AREA_MARGIN * np.array([-1, -1, 1, 1])))
+    as_read, swapped = (
+        area.holds(*_transformed(system, *pair).to_numpy().T)
+        for pair in ((east, north), (north, east))
+    )
+    is_outside = east.notna() & north.notna() & ~as_read
+    hint = ""
+    if swapped[is_outside].all() and east.name:
+        hint = Text("axes_look_swapped", east=north.name, north=east.name)
+    note("outside_system_area", is_outside, path=path, system=system.name, hint=hint)

@@ -1,0 +1,112 @@
+"""Where a list's rows are: by degrees, plane coordinates, mesh codes or a layer's points."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.common.geography import JAPAN
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.jshis import cells as mesh_cells
+from oq_japan_gmpe.files.layers import Layer
+from oq_japan_gmpe.files.tables.numbers import NumberReader, clean
+from oq_japan_gmpe.files.tables.sheets import Sheet
+from oq_japan_gmpe.notes import note
+from oq_japan_gmpe.sites.columns import name_of
+from oq_japan_gmpe.sites.coordinates import check_area, coordinate_system, to_degrees, x_is_northing
+from oq_japan_gmpe.sites.positions import Positions, has_degrees, read_positions
+
+
+def table_positions(
+    path: str,
+    cells: pd.DataFrame,
+    sheet: Sheet,
+    named: Mapping[str, str],
+    system: Any,
+    is_required: bool,
+) -> Positions:
+    """
+    The positions from plane coordinates, if the ``system`` is one; or from degrees or mesh codes.
+    """
+    headed = {name_of(heading): heading for heading in cells.columns[::-1]}
+    x, y = ("lat", "lon") if system is not None and x_is_northing(system) else ("lon", "lat")
+    aliases = {"easting": "lon", "northing": "lat", "lon": "lon", "lat": "lat"}
+    axes = {aliases[name]: heading for name, heading in named.items() if name in aliases}
+    is_plane = system is not None and system.is_projected
+    if system is None and named.keys() & {"easting", "northing"}:
+        raise InputError("an easting and a northing need their coordinate system: give `--crs`")
+    in_degrees = set() if is_plane else has_degrees(cells)
+    if system is not None and not in_degrees:
+        usual = {"x": x, "y": y, "easting": "lon", "northing": "lat"}
+        axes = {axis: headed[name] for name, axis in usual.items() if name in headed} | axes
+    has_axes = len({*axes, *in_degrees}) == 2
+    if "mesh_code" in named or ("mesh_code" in headed and not (has_axes or is_plane)):
+        found = _cell_centres(path, cells[named.get("mesh_code") or headed["mesh_code"]], system)
+        if "mesh_code" in named or found.values["lon"].notna().mean() >= 0.5:
+            note("mesh_centres", path=path, heading=found.columns["lon"][0])
+            return found
+    if not has_axes:
+        if not is_required:
+            return Positions(pd.DataFrame(np.nan, cells.index, ["lon", "lat"]), {}, False)
+        raise _no_positions(path, is_plane)
+    if is_plane:
+        return _on_plane(path, cells, axes, system, sheet.delimiter)
+    title = " ".join(cell for row in sheet.above for cell in row)
+    found = read_positions(path, cells, title, axes, system)
+    for axis, headings in found.columns.items():
+        note("column_used", path=path, name=axis, headings=headings)
+    return found
+
+
+def _no_positions(path: str, is_plane: bool) -> InputError:
+    if is_plane:
+        return InputError(
+            f"{path}: found no header row with X and Y. Name the columns, by heading or by number, "
+            "with `--site-columns easting=HEADING northing=HEADING`"
+        )
+    return InputError(
+        f"{path}: found no header row with a longitude and a latitude, or with mesh codes. Head "
+        "them lon and lat, or 経度 and 緯度; or name them, by heading or by number, with "
+        "`--site-columns lon=HEADING lat=HEADING`. For plane coordinates, give their system, such "
+        "as EPSG:6674, with `--crs`"
+    )
+
+
+def _on_plane(
+    path: str, cells: pd.DataFrame, axes: Mapping[str, str], system: Any, delimiter: str
+) -> Positions:
+    reader = NumberReader(path, delimiter, is_lenient=True)
+    east, north = (
+        pd.Series(reader.read(x, [*cells[x].str.strip()], cells.index), cells.index, name=x)
+        for x in (axes["lon"], axes["lat"])
+    )
+    reader.check_decimal_mark()
+    east = east.mask((east == 0) & (north == 0))  # as lists write a position that they lack
+    if JAPAN.holds(east, north).any() or JAPAN.holds(north, east).any():
+        note("plane_looks_like_degrees", path=path, system=system.name)
+    note("plane_converted", path=path, east=east.name, north=north.name, system=system.name)
+    check_area(path, system, east, north)
+    columns = {axis: [heading] for axis, heading in sorted(axes.items(), reverse=True)}
+    return Positions(to_degrees(path, system, east, north), columns, True)
+
+
+def _cell_centres(path: str, codes: pd.Series, system: Any) -> Positions:
+    texts = codes.map(clean).str.replace(r"-|\.0$", "", regex=True)
+    lon, lat = (pd.Series(one, codes.index) for one in mesh_cells.centres_at_any_level(texts))
+    values = pd.DataFrame({"lon": lon, "lat": lat})
+    if system is not None:
+        values = to_degrees(path, system.geodetic_crs, lon, lat)
+    return Positions(values, {"lon": [codes.name], "lat": [codes.name]}, True)
+
+
+def layer_positions(path: str, layer: Layer, system: Any) -> Positions:
+    """The positions of a layer's points, in the user's system or else in the layer's own."""
+    if system is None and not layer.crs:
+        note("no_coordinate_system", path=path)
+    system = system or coordinate_system(layer.crs or "EPSG:4326", path)
+    values = to_degrees(path, system, layer.x, layer.y)
+    if values["lon"].isna().all():
+        raise InputError(f"{path}: its points are not in degrees: give their system with `--crs`")
+    note("points_used", path=path, system=system.name)
+    return Positions(values, {"lon": ["lon"], "lat": ["lat"]}, False)

@@ -1,0 +1,46 @@
+"""A list of stations, which gives records their positions and ground."""
+
+import pandas as pd
+
+from oq_japan_gmpe.errors import InputError, did_you_mean
+from oq_japan_gmpe.files.staging import AnyPath
+from oq_japan_gmpe.files.tables import Table
+from oq_japan_gmpe.files.tables.names import is_total
+from oq_japan_gmpe.files.tables.numbers import clean
+from oq_japan_gmpe.notes import note
+from oq_japan_gmpe.sites.columns import SiteColumns
+from oq_japan_gmpe.sites.lists import read_list
+
+
+def read_stations(
+    path: AnyPath, columns: SiteColumns | None = None, crs: str | None = None
+) -> pd.DataFrame:
+    """
+    Those of ``vs30``, ``site_class``, ``lon`` and ``lat`` that a list has, by station.
+
+    Names are made plain, so that :func:`clean` of a name finds it however wide its letters are.
+    """
+    listed = read_list(path, ["vs30", "site_class", "station_code"], columns, crs, "none")
+    if "station" not in listed.headings:
+        raise InputError(
+            f"{path}: no column station{did_you_mean('station', listed.cells)}: name it with "
+            "`--site-columns station=HEADING`"
+        )
+    given = [name for name in ("vs30", "site_class", "lon", "lat") if name in listed.headings]
+    if not given:
+        raise InputError(
+            f"{path}: no column vs30, site_class, lon or lat: name them with `--site-columns`, "
+            "and give any plane coordinate system with `--crs`"
+        )
+    names = listed.values["station"].map(clean)
+    note("total_is_no_station", totals := is_total(names), path=path)
+    table = Table(listed.path, listed.values[given].assign(station=names)[~totals])
+    table.require_filled("station")
+    table.require_between("site_class", 1, 3, "a site class")
+    rows = table.frame = table.frame.drop_duplicates()
+    table.require("station", ~rows.duplicated("station"), "an earlier row gives it other values")
+    # ShakeMap puts the network before the code, and NIED's headers do not.
+    codes = listed.values.get("station_code", pd.Series()).reindex(rows.index).dropna()
+    codes = codes.map(clean).drop_duplicates(keep=False)
+    codes = codes[(codes != "") & ~codes.isin(rows["station"])]
+    return pd.concat([rows, rows.loc[codes.index].assign(station=codes)]).set_index("station")

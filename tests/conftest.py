@@ -31,6 +31,15 @@ def forget_warnings():
 
 
 @pytest.fixture
+def as_command():
+    """Errors name the flags, as they do in a command."""
+    from oq_japan_gmpe.errors import naming_flags
+
+    with naming_flags():
+        yield
+
+
+@pytest.fixture
 def cli(tmp_path, monkeypatch, capsys):
     """Runs ``oq-japan`` in an empty folder, and returns what it printed."""
     from oq_japan_gmpe.cli.main import main

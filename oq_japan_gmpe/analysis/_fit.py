@@ -45,7 +45,7 @@ class Calibration(fitting.Calibration, Result):
             return super().save(path, formats)
         with staged_file(file) as staged:
             staged.write_text(self._file.text(), encoding="ascii")
-        return Saved(file.parent, [file.name], file.name, [])
+        return Saved(file.parent, [file.name])
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         names = ("summary", "site_terms", "event_terms", "trends", "cross_validation", "bands")

@@ -9,15 +9,13 @@ from oq_japan_gmpe.empirical.flatfiles.opening import write_records
 from oq_japan_gmpe.empirical.flatfiles.selectors import Selectors
 from oq_japan_gmpe.files.flatfile import Reading, Source
 from oq_japan_gmpe.files.staging import AnyPath, account_beside
-from oq_japan_gmpe.notes import Account, Text, recording
+from oq_japan_gmpe.notes import Account, recording
 
 
 class WrittenFlatfile(Result, Account):
-    """The result of :func:`write_flatfile`, which is also its own account."""
+    """The result of :func:`write_flatfile`. It is its own account, and prints as that."""
 
     path: Path
-    #: How many rows were written
-    records: int
 
     def save(self, folder: AnyPath, formats: Any = None) -> Saved:
         """Write the flatfile's account in this folder, with a copy of it if it is elsewhere."""
@@ -25,8 +23,9 @@ class WrittenFlatfile(Result, Account):
             folder, copier(self.path, folder), account_file=account_beside(self.path).name
         )
 
-    def __str__(self) -> str:
-        return Text("records_written", records=self.records, path=self.path)
+    def headline(self) -> str:
+        """What the command prints: the rows that were dropped, and those that were written."""
+        return "\n".join(one.line(None) for one in self.having("dropped", "written"))
 
 
 def write_flatfile(
@@ -44,9 +43,7 @@ def write_flatfile(
     """
     result = WrittenFlatfile()
     with recording() as account:
-        result.records = write_records(
-            source, path, imts, reading or Reading(), select or Selectors(), extras or {}
-        )
+        write_records(source, path, imts, reading or Reading(), select or Selectors(), extras or {})
     result.extend(account)
     result.account, result.path = result, Path(path)
     return result

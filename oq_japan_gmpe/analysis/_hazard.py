@@ -157,8 +157,8 @@ def hazard(
     ``vh_models``, the controlling earthquakes, and the durations. See :attr:`Hazard.design`.
 
     The engine's job stays in ``job_folder``, if one is given. With ``run=False`` it is only
-    written, and the result has no curves. Once it has run elsewhere, the same call with its
-    ``calculation``, an ID or a file, gives the results.
+    written, there or by ``save``, and the result has no curves. Once it has run elsewhere, the
+    same call with its ``calculation``, an ID or a file, gives the results.
     """
     if not run and calculation is not None:
         raise InputError("give either `--no-run`, which only writes the job, or `--calculation`")
@@ -172,7 +172,13 @@ def hazard(
         # It loads while the job is written.
         engine = stack.enter_context(Engine()) if run and calculation is None else None
         chosen, names = choose_trees(
-            models or (), logic_tree, listed(imts), component, intensity_relation, design, vh_models
+            () if models is None else models,
+            logic_tree,
+            listed(imts),
+            component,
+            intensity_relation,
+            design,
+            vh_models,
         )
         request = settled(
             SiteRequest(

@@ -64,9 +64,8 @@ class Residuals(ResidualTables, Result):
             parts.append(printed(pooled.drop(columns=["imt", "events"])))
         if notes := weightiest(self.account):
             parts.append("\n  ".join([Text("changed_most"), *(one.line(None) for one in notes)]))
-        return "\n\n".join(
-            [*parts, *(one.line(None) for one in self.account.having("tree_written"))]
-        )
+        trees = (one.line(None) for one in self.account.having("tree_written"))
+        return "\n".join(["\n\n".join(parts), *trees])
 
 
 def residuals(

@@ -31,14 +31,19 @@ class Saved:
     folder: Path
     #: Its files and folders, by name
     names: list[str]
-    #: The name of the file that holds the account
-    account_file: str
+    #: The name of the file among them that has the notes, if there is one
+    account_file: str = ""
     #: What there is to say of the saving itself, such as earlier files that were removed
-    remarks: list[str]
+    remarks: Sequence[str] = ()
 
     def __str__(self) -> str:
-        wrote = Text("wrote", names=self.names, folder=self.folder, account=self.account_file)
-        return "\n".join([*self.remarks, wrote])
+        lines, others = [*self.remarks], [name for name in self.names if name != self.account_file]
+        if others:
+            where = Text("in_folder", folder=self.folder) if self.folder != Path() else ""
+            lines.append(Text("wrote", names=others, where=where))
+        if self.account_file:
+            lines.append(Text("account_is_in", path=self.folder / self.account_file))
+        return "\n".join(lines)
 
 
 class Result:

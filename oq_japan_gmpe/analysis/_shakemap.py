@@ -145,7 +145,7 @@ def shakemap(
     box = None if region is None else checked_region(region)
     with recording() as account:
         loaded, wanted = scenario_models(
-            with_branches(models or (), logic_tree, trt), imts, intensity_relation
+            with_branches(models, logic_tree, trt), imts, intensity_relation
         )
         earthquake = choose_earthquake(
             mag, epicentre, geometry, rupture_file, fault, mag_scale, mag_conversion

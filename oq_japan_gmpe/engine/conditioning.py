@@ -85,8 +85,7 @@ def _plan(
                 f"every model predicts. It has {', '.join(map(str, observed))}."
             )
         if plan[target] != [target]:
-            columns = " and ".join(map(str, plan[target]))
-            note("conditioned_on_neighbours", imt=target, columns=columns)
+            note("conditioned_on_neighbours", imt=str(target), columns=list(map(str, plan[target])))
         if kind == "SV":
             note("sv_conditioned_as_sa")
     if unused := [str(imt) for imt in observed if imt not in _columns(plan)]:

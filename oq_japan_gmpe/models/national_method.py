@@ -1,5 +1,7 @@
 """Sets J-SHIS's own methods for each group of earthquakes, as the national maps do."""
 
+from typing import Any
+
 from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.common.quantities import family_of
 from oq_japan_gmpe.engine.options import spelled_out, walk
@@ -18,17 +20,25 @@ def national_method_for(imt: str) -> str:
     return FOR_SPECTRA if family_of(imt) in ("PGA", "SA") else FOR_INTENSITY
 
 
+def method_options(model: Model) -> dict[str, dict[str, Any]]:
+    """For each national method in the model, by name, the options that it was given."""
+    return {
+        name: holder[name]
+        for holder, name in walk(spelled_out({type(model.gsim).__name__: model.options}))
+        if name in PLUGIN_MODELS and PLUGIN_MODELS[name].description.follows_groups
+    }
+
+
 def group_options(model: Model, group: Group) -> dict[str, dict[str, str]]:
     """For each national method in the model, by name, the options that the group sets."""
     if not (model.description.follows_groups and group.kind):
         return {}
     found = {}
-    for _, name in walk(spelled_out({type(model.gsim).__name__: model.options})):
-        if name in PLUGIN_MODELS and (method := PLUGIN_MODELS[name]).description.follows_groups:
-            correction = group.correction
-            if correction == "southwest" and group.zone not in (0, *method.SOUTHWEST_ZONES):
-                correction = method.IN_OTHER_ZONES
-            found[name] = {**group.method, "correction": correction}
+    for name in method_options(model):
+        method, correction = PLUGIN_MODELS[name], group.correction
+        if correction == "southwest" and group.zone not in (0, *method.SOUTHWEST_ZONES):
+            correction = method.IN_OTHER_ZONES
+        found[name] = {**group.method, "correction": correction}
     return found
 
 

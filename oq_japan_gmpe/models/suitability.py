@@ -12,7 +12,7 @@ from oq_japan_gmpe.gsim.common.kriging import cartesian
 from oq_japan_gmpe.models.evaluation import computed_imt, evaluate
 from oq_japan_gmpe.models.geometry import Geometry, profile
 from oq_japan_gmpe.models.model import Model
-from oq_japan_gmpe.notes import Text, muted, note, restate
+from oq_japan_gmpe.notes import INFO, WARNING, Text, muted, note, restate
 from oq_japan_gmpe.notes.text import abridged
 from oq_japan_gmpe.sites.table import SiteTable
 
@@ -43,13 +43,14 @@ def note_station_terms(model: Model, places: SiteTable) -> None:
         where = places.values[["lon", "lat"]].dropna().round(5)
         rows = where.index[tree.query(cartesian(*where.to_numpy().T))[0] <= tolerance]
         rest = otherwise if len(rows) < len(where) else ""
-        note(
+        said = Text(
             "places_at_stations",
             model=model.label,
             some=_some(places, rows),
             tolerance=tolerance,
             rest=rest,
         )
+        restate(said, WARNING if rest else INFO)
 
 
 def note_class_edges(model: Model, imts: Sequence[str], places: SiteTable) -> None:
@@ -80,8 +81,9 @@ def class_edges(
     if "vs30" not in names or edges == ():
         return {}
     tried = _TRIED_VS30 if edges is None else np.ravel([(x - 0.5, x + 0.5) for x in edges])
+    site = sites[names].fillna({"lon": 0.0, "lat": -90.0}).dropna().iloc[0]  # far from any station
     [rupture] = profile(Geometry().rupture(7.0), [model], [50.0], "rrup").to_dict("records")
-    inputs = pd.DataFrame({**rupture, **sites[names].dropna().iloc[0], "vs30": tried})
+    inputs = pd.DataFrame({**rupture, **site, "vs30": tried})
     jumps = {}
     for imt in dict.fromkeys(computed_imt(model, imt) for imt in imts):
         try:

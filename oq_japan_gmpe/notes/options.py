@@ -22,6 +22,8 @@ KEYWORDS = {
     "unit": "units",
     "vh-model": "vh_models",
 }
+#: What only a command's usage puts after a flag
+_PLACEHOLDERS = ("FILE", "CSV", "XML", "LON LAT")
 _MAPPINGS = ("extras", "columns", "site_columns")
 
 OPTION = re.compile(r"`--(?P<flag>[a-z0-9-]+)(?: (?P<value>[^`|]*))?(?:\|(?P<keyword>[^`]*))?`")
@@ -63,7 +65,7 @@ def _as_keyword(option: re.Match[str]) -> str:
         return option["keyword"]
     flag, value = option["flag"], option["value"]
     keyword = KEYWORDS.get(flag, flag.replace("-", "_"))
-    if not value or re.fullmatch("[A-Z ]+", value):  # such as FILE, which only a command needs
+    if not value or value in _PLACEHOLDERS:
         return keyword
     if keyword not in _MAPPINGS:
         return f'{keyword}="{value}"'

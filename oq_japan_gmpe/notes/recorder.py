@@ -86,10 +86,12 @@ def _new(code: str, rows: Any, values: Mapping[str, Any], excess: float = 0.0) -
     if rows is None or isinstance(rows, Integral):
         size = None if rows is None else int(rows)
         return Note(code, severity, action, values, size, excess=excess)
-    total = None
-    if getattr(rows, "dtype", None) == "bool":
-        total, rows = len(rows), rows.index if rows.all() else rows.index[rows]
-    return Note(code, severity, action, values, len(rows), (rows,), total)
+    if getattr(rows, "dtype", None) not in ("bool", "boolean"):
+        return Note(code, severity, action, values, len(rows), (rows,))
+    if not hasattr(rows, "index"):  # an array, whose rows have no labels
+        return Note(code, severity, action, values, int(rows.sum()))
+    labels = rows.index if rows.all() else rows.index[rows]
+    return Note(code, severity, action, values, len(labels), (labels,), len(rows))
 
 
 def _hashable(values: Mapping[str, Any]) -> Hashable:

@@ -60,7 +60,7 @@ class Text(str):
 
 class _Formatter(string.Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
-        if isinstance(value, list | tuple):
+        if type(value) in (list, tuple):  # not a named tuple, such as an IMT
             return _SEPARATORS[format_spec].join(self.format_field(one, "") for one in value)
         if isinstance(value, Text):
             return filled(value.code, value.values)

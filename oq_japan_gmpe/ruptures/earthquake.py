@@ -23,7 +23,7 @@ from oq_japan_gmpe.files.jshis.groups import Group
 from oq_japan_gmpe.models.geometry import Geometry
 from oq_japan_gmpe.models.magnitude import Scale
 from oq_japan_gmpe.models.model import Model
-from oq_japan_gmpe.models.national_method import for_group
+from oq_japan_gmpe.models.national_method import for_group, method_options
 from oq_japan_gmpe.notes import Text, note
 from oq_japan_gmpe.ruptures.faults import NamedFault, assumed_rake, fault_xml
 from oq_japan_gmpe.ruptures.outlines import outlines
@@ -50,7 +50,9 @@ class Earthquake:
             if self.group.kind:
                 settings = [f"{name} {value}" for name, value in self.group.method.items()]
                 note("national_method_options", model=model.label, options=settings)
-            else:
+            elif not any(
+                options.get("earthquake_type") for options in method_options(model).values()
+            ):
                 note("national_method_crustal", model=model.label)
         return for_group(model, self.group)
 

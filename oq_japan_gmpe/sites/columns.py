@@ -20,6 +20,7 @@ POSITIONS = ("lon", "lat", "easting", "northing", "mesh_code")
 
 #: By our name: a heading in lower case, less its unit and anything in brackets
 _HEADINGS = {
+    **{name: name.lower() for name in SITE_PARAMETERS},
     "vs30": r"(?:[^\x00-\x7f]+_?|(?:site|station|sta?)_)?(?:vs_?30|avs_?30|avs)",
     "station": r"station(?:_id)?",
     "custom_site_id": r"custom_site_id",
@@ -29,7 +30,6 @@ _HEADINGS = {
     "northing": r"northing",
     "x": r"x_?(?:座標|coord(?:inate)?)?|座標_?x",
     "y": r"y_?(?:座標|coord(?:inate)?)?|座標_?y",
-    **{name: name.lower() for name in SITE_PARAMETERS},
 }
 _UNIT = r"(?:[(\[]\s*|[ _])(k?m(?:/s)?)(?:ec)?\s*(?:[)\]]|$)"
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from openquake.hazardlib import valid
 
-from oq_japan_gmpe import InputError, ModelWarning, figures
+from oq_japan_gmpe import InputError, figures
 from oq_japan_gmpe.analysis import Calculation, predict
 from tests import jobs
+from tests.notes import noted
 
 pytestmark = pytest.mark.every_engine
 
@@ -168,7 +169,7 @@ def test_morikawa_and_fujiwara_come_in_true_units(tmp_path, imt):
 def test_morikawa_and_fujiwaras_curves_of_intensity_are_left_out(tmp_path):
     (tmp_path / "sites.csv").write_text("lon,lat,vs30,z1pt4,xvf\n139,35.5,350,300,9\n")
     files = {"sites": None, "site_model_file": "sites.csv", "reference_vs30_value": None}
-    with pytest.warns(ModelWarning, match="the hazard of JMA is left out"):
+    with noted("hazard_in_wrong_unit", imt="JMA"):
         calculation, _ = run(
             tmp_path, "classical", dict.fromkeys(["PGA", "JMA"], [0.1, 1]), [MORIKAWA], **files
         )

@@ -172,7 +172,7 @@ def test_from_the_bulletin_to_a_logic_tree(cli, tmp_path):
     synthetic.write_bulletin(tmp_path)
     Path("vs30.csv").write_text("station,vs30\n1000000,250\n1000010,700\n")
     printed = cli("flatfile i2001.zip i2002.zip --stations vs30.csv --since 2001-04 --out ours.csv")
-    assert "dropped (15 rows): date before 2001-04-01" in printed.err
+    assert "dropped (15 rows): date before 2001-04-01" in printed.out
     assert pd.read_csv("ours.csv")["vs30"].value_counts().to_dict() == {250: 5, 700: 5}
 
     models = "--model KawashimaEtAl1984 --model Kanno2006Shallow --imt PGA"

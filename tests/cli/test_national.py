@@ -13,7 +13,7 @@ from oq_japan_gmpe.cli import flags
 from oq_japan_gmpe.cli.parser import build_parser
 from oq_japan_gmpe.common import intensity
 from oq_japan_gmpe.common.magnitude_scales import CONVERSIONS
-from oq_japan_gmpe.engine import compiling
+from oq_japan_gmpe.notes import Text
 from tests import jobs, national
 from tests.helpers import run_python
 
@@ -55,7 +55,7 @@ def test_every_format_holds_the_same_numbers_and_a_rerun_leaves_none_stale(cli, 
         np.testing.assert_array_equal(found, own["median"])
     Path("shakemap/map_mine.png").write_text("mine")
     cli(f"{command} --imt PGA --format svg pdf")
-    assert written() == {"map_PGA.svg", "map_PGA.pdf", "map_mine.png"}
+    assert written() == {"map_PGA.svg", "map_PGA.pdf", "map_mine.png", "account.csv"}
     assert Path("shakemap/map_PGA.pdf").read_bytes().startswith(b"%PDF")
 
 
@@ -136,7 +136,10 @@ announce_compilation()
 spec = importlib.util.spec_from_file_location("openquake.made_up", "made_up.py")
 sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(module)"""
-    assert [run_python(code, tmp_path).stderr.count(compiling.NOTICE) for _ in range(2)] == [1, 0]
+    assert [run_python(code, tmp_path).stderr.count(Text("engine_compiles")) for _ in range(2)] == [
+        1,
+        0,
+    ]
 
 
 def test_a_caption_says_what_the_ground_did(cli, tmp_path):

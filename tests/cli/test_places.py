@@ -15,6 +15,7 @@ from oq_japan_gmpe.analysis._sites import site_model
 from tests import national, relations
 from tests.files.reading import sites_of
 from tests.helpers import ROOT
+from tests.notes import noted
 
 #: Two at one position, one in the lake's middle, and one beyond the mesh
 LIST = """\
@@ -56,7 +57,10 @@ def test_a_shake_map_returns_every_row_by_the_national_method(cli, listed):
 
 
 def test_sites_says_which_site_serves_each_row(cli, listed):
-    assert "1 of them share" in cli(f"sites {national.TILE} --points list.csv --out s.csv").out
+    assert (
+        "5 rows of the list, 1 share"
+        in cli(f"sites {national.TILE} --points list.csv --out s.csv").out
+    )
     sites, rows = as_text("s.csv"), as_text("s_places.csv")
     assert rows[ROWS.columns].equals(ROWS) and len(sites) == 3
     first, second, third = sites["custom_site_id"]
@@ -87,7 +91,7 @@ def test_at_takes_what_a_list_takes_and_a_place_abroad_is_told():
     with pytest.raises(InputError, match="longitude first"):
         placed("35:41:24", "139:41:24")
     tsushima, busan, yonaguni, taipei = (129.29, 34.2), (129.08, 35.18), (123, 24.46), (121.5, 25)
-    with pytest.warns(UserWarning, match="2 of 4 places, the first in row 2, are abroad"):
+    with noted("places_abroad", rows=2, says="2 of 4 places, the first in row 2, are abroad"):
         assert placed(tsushima, busan, yonaguni, taipei).notna().all(axis=None)
 
 

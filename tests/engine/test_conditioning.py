@@ -15,6 +15,7 @@ from openquake.hazardlib.geo.geodetic import geodetic_distance
 from oq_japan_gmpe import InputError
 from oq_japan_gmpe.analysis import Calculation
 from oq_japan_gmpe.engine import conditioning
+from oq_japan_gmpe.notes import Text
 from tests import jobs
 from tests.helpers import evaluate
 
@@ -182,10 +183,10 @@ def mend_the_engine(monkeypatch):
 def test_a_mended_engine_is_left_alone(tmp_path, monkeypatch):
     imts = ["SA(0.3)", "SA(3.0)"]
     repaired = run(tmp_path, ["MolasYamazaki1996", SMALLER], imts)
-    assert conditioning.REPAIRED in jobs.last_log()
+    assert Text("conditioning_repaired") in jobs.last_log()
     mend_the_engine(monkeypatch)
     unaided = run(tmp_path, ["MolasYamazaki1996", SMALLER], imts)
-    assert conditioning.REPAIRED not in jobs.last_log()
+    assert Text("conditioning_repaired") not in jobs.last_log()
     for imt in imts:
         np.testing.assert_allclose(unaided[imt], repaired[imt], rtol=1e-4)
 

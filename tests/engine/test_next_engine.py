@@ -16,13 +16,14 @@ import pytest
 from openquake.hazardlib import contexts, imt, valid
 from openquake.hazardlib.calc import gmf
 
-from oq_japan_gmpe import InputError, KawashimaEtAl1984, ModelWarning, MolasYamazaki1996
+from oq_japan_gmpe import InputError, KawashimaEtAl1984, MolasYamazaki1996
 from oq_japan_gmpe.engine import patching, spatial_correlation
 from oq_japan_gmpe.engine.extension import PATCHES
 from oq_japan_gmpe.engine.members import with_members
 from oq_japan_gmpe.models.logic_tree import read_logic_tree, write_logic_tree
 from oq_japan_gmpe.models.model import build_model
 from tests.helpers import ROOT, context, evaluate, run_python
+from tests.notes import noted
 
 pytestmark = pytest.mark.every_engine
 
@@ -198,5 +199,5 @@ def test_the_repair_of_jb2009_stands_aside_for_a_mended_engine(monkeypatch):
     monkeypatch.setattr(gmf, "ground_motion_fields", mended)
     assert not trial()
     monkeypatch.setattr(gmf, "ground_motion_fields", None)
-    with pytest.warns(ModelWarning, match="may trade their sigmas"):
+    with noted("correlation_untried"):
         assert not trial()

@@ -13,6 +13,7 @@ from oq_japan_gmpe import analysis, figures
 from oq_japan_gmpe.figures import fonts, maps, scales, style
 from oq_japan_gmpe.maps.site_values import Field, MapAnnotation, SiteValues
 from tests import national
+from tests.notes import codes
 
 
 def artist(axes, name):
@@ -125,17 +126,13 @@ def test_a_model_keeps_its_colour():
 
 
 @pytest.mark.parametrize("has_font", [True, False])
-def test_japanese_is_drawn_or_the_remedy_is_named(monkeypatch, has_font):
+def test_japanese_is_drawn_or_its_lack_is_said(monkeypatch, has_font):
     if not has_font:
         monkeypatch.setattr(fonts, "japanese_families", list)
-    elif not fonts.japanese_families():
-        pytest.skip("no Japanese font is installed")
+
     drawn = style.collected(lambda: [("one", style.grid(1, 1, "立川断層帯")[0])])()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         for ending in ("png", "pdf"):
             drawn["one"].savefig(io.BytesIO(), format=ending)
-    remedies = {
-        str(one.message).rpartition(", ")[2] for one in caught if one.category is UserWarning
-    }
-    assert remedies == (set() if has_font else {"pip install matplotlib-fontja"})
+    assert set(codes(caught)) == (set() if has_font else {"letters_missing"})

@@ -9,6 +9,7 @@ from oq_japan_gmpe.files.tables import write_table
 from oq_japan_gmpe.hazard.sources.national_model import NationalModel, SourceOptions
 from tests import editions
 from tests.helpers import ROOT
+from tests.notes import noted
 
 MODEL = ROOT / "demos/national_hazard/made_up_model"
 PAIR = f"{editions.NANKAI}_AN013"  # ANN60 and ANN70
@@ -80,6 +81,7 @@ def test_patterns_share_their_areas_and_every_file_is_accounted_for(files, read)
         ("ATTENUATION_FORMULA", "ANNKI,2,1,1,0", "ANNKI,2,1,1,3", "found 3 for a code CRTYPE"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_a_faulty_group_stops_the_run_unless_it_is_left_out(files, read, name, old, new, message):
     assert old in files[name]
     files[name] = files[name].replace(old, new)
@@ -88,11 +90,15 @@ def test_a_faulty_group_stops_the_run_unless_it_is_left_out(files, read, name, o
     model = read(without=["annki", "PSE_CPHL"])
     assert not {"PLE_ANNKI", "PSE_CPHL"} & {one.group.code for one in model.sources}
     said = f"PLE_ANNKI ({editions.NANKAI_IN_JAPANESE}), PSE_CPHL are left out"
-    assert said in model.caveats([])[0]
+    assert said in model.caveats()[0]
 
 
 def test_a_missing_pattern_or_an_unknown_kind_is_never_passed_over(files, read):
-    with pytest.warns(UserWarning, match="Nankai has 15 patterns, where 2020 and 2024 have 177"):
+    with noted(
+        "nankai_pattern_count",
+        patterns=15,
+        says="Nankai has 15 patterns, where 2020 and 2024 have 177",
+    ):
         read()
     with pytest.raises(InputError, match="no group BTNM.*PSE_BTNMI"):
         read(without="BTNM")
@@ -118,7 +124,9 @@ def test_type_5_is_read_in_the_only_layout_that_fits(files, read, heads, weights
     found = [one for one in model.sources if one.group.code == "PSE_BCHTN"]
     assert [(one.rupture.mag, one.rupture.shape.depth) for one in found] == [(8.6, 12), (8.7, 12)]
     assert [one.probability for one in found] == pytest.approx(1 - 0.8 ** np.array(weights))
-    assert bool(model.caveats(found)) == (weights[0] == 0.5)
+    assert bool([x for x in model.caveats() if "BCHTN" in x.values["groups"]]) == (
+        weights[0] == 0.5
+    )
 
 
 @pytest.mark.parametrize(
@@ -130,6 +138,7 @@ def test_type_5_is_read_in_the_only_layout_that_fits(files, read, heads, weights
         ("1,8.6,7.0,3", "several"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_type_5_is_refused_otherwise(files, read, head, message):
     add_group(files, "PSE_BCHTN", 5, [head])
     with pytest.raises(InputError, match=f"fit {message} of our layouts.*--without PSE_BCHTN"):
@@ -141,16 +150,16 @@ def test_guessed_weights_are_said_and_come_back_edited(files, read, tmp_path):
     add_group(files, "PLE_ACHSM", 2, ["ACH01,-8.8,12,3,西", "ACH02,-8.9,12,3,東"])
     model = read()
     assert weights_in(model, "ANNKI") == pytest.approx([0.98 / 176] * 176 + [1 / 50])
-    near = [one for one in model.sources if one.code != "ASGMI"]
-    said = "Equal weights are assumed for the patterns of {} (--weights)."
-    assert model.caveats(near) == [said.format("ACHSM, Nankai")]
-    table = model.weights_to_edit(near)
+    model.leave_out({one: "" for one in model.sources if one.code == "ASGMI"})
+    assert [one.values for one in model.caveats()] == [{"groups": ["ACHSM", "Nankai"]}]
+    table = model.weights_to_edit()
     table.loc[table["group"] == "PLE_ACHSM", "weight"] = 0.9, 0.1
     write_table(table, tmp_path / "edited.csv")
     model = read((tmp_path / "edited.csv").read_text(encoding="utf-8"))
+    model.leave_out({one: "" for one in model.sources if one.code == "ASGMI"})
     assert weights_in(model, "ACHSM") == pytest.approx([0.9, 0.1])
-    assert model.caveats(near) == [said.format("Nankai")]
-    assert len(model.weights_to_edit(near)) == 179
+    assert [one.values for one in model.caveats()] == [{"groups": ["Nankai"]}]
+    assert len(model.weights_to_edit()) == 179
 
 
 @pytest.mark.parametrize(
@@ -176,10 +185,10 @@ def test_the_other_commands_take_the_download(files, cli, tmp_path):
     assert "--without LND_AGR1" in cli("faults 2024.zip", 1).err
     listed = cli("faults 2024.zip 南海 --without AGR1").out
     assert "AN001 " in listed and "AN013-2 " in listed and len(listed.splitlines()) == 20
-    printed = cli("sources 2024.zip --without AGR1").out
+    printed = "".join(cli("sources 2024.zip --without AGR1"))
     assert "LND_AGR1 are left out" in printed and "patterns of Nankai" in printed
     assert "no real copy" in printed
     assert len(pd.read_csv("sources/weights_to_edit.csv").query("group == 'PLE_ANNKI'")) == 15
     sites = "--model JSHIS2017 --imt PGV --radius 20 --spacing 20"
-    printed = cli(f"shakemap --faults 2024.zip --fault AN013-2 --without AGR1 {sites}").err
+    printed = cli(f"shakemap --faults 2024.zip --fault AN013-2 --without AGR1 {sites}").out
     assert "source area 70" in printed and "Mw 8.5" in printed

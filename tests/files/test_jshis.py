@@ -15,6 +15,7 @@ from oq_japan_gmpe.files.jshis.mesh import is_mesh, read_mesh
 from oq_japan_gmpe.files.staging import MANIFEST, staged_folder
 from oq_japan_gmpe.sites.site_model import for_the_engine
 from tests import national
+from tests.notes import codes, noted
 
 
 @pytest.fixture
@@ -119,7 +120,8 @@ def test_points_take_their_cell_or_one_nearby(folder):
         ["A", 5339000011, 151.1],
         ["lake", 5339004322, 318.2],
     ]
-    assert "nearest cell" in str(caught[0].message) and "row 5" in str(caught[1].message)
+    assert codes(caught) == ["nearest_cell_taken", "vs30_missing"]
+    assert list(caught[1].message.note.labels) == [5]
 
 
 def test_a_rerun_removes_only_its_own_unchanged_files(tmp_path):
@@ -139,7 +141,7 @@ def test_a_rerun_removes_only_its_own_unchanged_files(tmp_path):
     manifest = json.loads((out / MANIFEST).read_text())
     manifest["map"]["../outside.png"] = manifest["map"]["stale.png"]
     (out / MANIFEST).write_text(json.dumps(manifest))
-    with pytest.warns(UserWarning, match="edited.png is from an earlier run"):
+    with noted("edited_file_kept"):
         run("map", "new.png", inputs=[out / "input.csv"])
     kept = {"edited.png", "input.csv", "taken.png", "terms.csv", "mine.png", "new.png", MANIFEST}
     assert {path.name for path in out.iterdir()} == kept and (tmp_path / "outside.png").exists()
@@ -150,7 +152,7 @@ def test_a_users_own_job_is_set_aside_and_not_overwritten(tmp_path):
     (tmp_path / "job").mkdir()
     for name in names:
         (tmp_path / name).write_text("mine")
-    with pytest.warns(UserWarning, match="may be your own work") as caught:
+    with noted("file_set_aside") as caught:
         for text in ("first", "second"):
             with staged_folder(tmp_path, (), "map") as staged:
                 (staged / "job").mkdir()

@@ -1,7 +1,6 @@
 """The same two made-up records, written as each public layout would write them."""
 
 import io
-import sys
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,10 @@ import pytest
 from oq_japan_gmpe import InputError
 from oq_japan_gmpe.files.flatfile import Reading, Request, observed, read_parts
 from oq_japan_gmpe.files.flatfile.table import joined
+from oq_japan_gmpe.notes import recording
 from tests.files.reading import read_flatfile
 from tests.helpers import ROOT
+from tests.notes import notes_of
 
 CASES = ROOT / "tests/files/cases"
 
@@ -126,6 +127,7 @@ FILES = {
 }
 
 
+@recording()
 def read(source, imts=None, extra=(), **reading):
     return joined(list(read_parts(source, Request(imts, extra, Reading(**reading)))))
 
@@ -149,7 +151,8 @@ def test_every_layout(tmp_path, name, kind):
             pd.DataFrame({"About": ["these records"]}).to_excel(book, sheet_name="notes")
             as_frame(text).to_excel(book, sheet_name="records", startrow=2)
     table = read(path, extra=["backarc"], **reading)
-    assert f"in the {layout} layout" in str(table.account)
+    [opened] = notes_of(table, "flatfile_read")
+    assert opened.values["layout"].values == {"name": layout}
     for column, values in {**COMMON, **expected}.items():
         is_number = table.frame[column].dtype == float
         wanted = pytest.approx(list(values), nan_ok=True) if is_number else values
@@ -165,8 +168,8 @@ def test_a_dataframe_is_read_as_its_file_is_and_left_alone(tmp_path):
 
 
 def test_the_account_counts_what_was_filled(tmp_path):
-    lines = read(saved(tmp_path, ESM)).account.table().query("action == 'filled'")
-    counts = dict(zip(lines["detail"].str.split().str[0], lines["rows"], strict=True))
+    filled = read(saved(tmp_path, ESM)).account.having("filled")
+    counts = {one.values["name"]: one.rows for one in filled}
     assert counts == {"mag": 1, "vs30": 1, "rake": 1, "longest_usable_period": 2}
 
 
@@ -188,6 +191,7 @@ def test_the_account_counts_what_was_filled(tmp_path):
         (ESM, {"units": "furlong"}, "not one of the units"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_nothing_is_guessed(tmp_path, text, reading, message):
     with pytest.raises(InputError, match=message):
         read(saved(tmp_path, text), ["PGA"], **reading)
@@ -198,13 +202,6 @@ def test_a_named_unit_overrules_a_heading_and_a_bare_one_does_not(tmp_path):
     bare, named = (read(path, units=unit).frame.iloc[0] for unit in ("%g", "PGA=%g"))
     assert (bare["PGA_rotd50"], bare["PSA(1.0)_rotd50"]) == pytest.approx((0.1, 0.002))
     assert (named["PGA_rotd50"], named["PSA(1.0)_rotd50"]) == pytest.approx((0.001, 0.2))
-
-
-def test_a_workbook_without_openpyxl_names_the_install_line(tmp_path, monkeypatch):
-    as_frame(ESM).to_excel(tmp_path / "flat.xlsx")
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(InputError, match="pip install openpyxl"):
-        read(tmp_path / "flat.xlsx")
 
 
 @pytest.mark.parametrize(

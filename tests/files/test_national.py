@@ -12,6 +12,7 @@ from oq_japan_gmpe.files.tables import reader
 from tests import synthetic
 from tests.files.reading import read_flatfile
 from tests.helpers import GAL
+from tests.notes import noted, notes_of
 from tests.synthetic import hypocentre_line, reading_line
 
 STATIONS = "1000000\t石狩\t4310\t14119\t199604011200\t\r\n5399999\t地域\t0000\t00000\t\t\r\n"
@@ -126,7 +127,7 @@ def test_nied_is_joined_a_few_rows_at_a_time(tmp_path, monkeypatch):
             archive.writestr(f"v2024/{name}", text.replace(" ", "\t"))
     parts = list(read_parts(tmp_path / "nied.zip", Request(["PGA"])))
     assert [len(part.frame) for part in parts] == [2, 1, 0] and "PGV_rotd100" not in parts[0].frame
-    with pytest.warns(UserWarning, match="No real copy was tried"):
+    with noted("nied_layout_untried"):
         analysis.write_flatfile(tmp_path / "nied.zip", tmp_path / "ours.csv")
     rows = pd.read_csv(tmp_path / "ours.csv")
     expected = {
@@ -143,10 +144,10 @@ def test_nied_is_joined_a_few_rows_at_a_time(tmp_path, monkeypatch):
         "SA(1.0)_rotd50": [0.2, 0.1, 0.02],
     }
     assert rows[list(expected)].to_dict("list") == expected
-    with pytest.warns(UserWarning, match="No real copy was tried"):
+    with noted("nied_layout_untried"):
         opened = analysis.open_flatfile(tmp_path / "nied.zip", "SA(1.0)")
     assert list(opened.frame["SA(1.0)_rotd50"].isna()) == [False, True, False]
-    assert "dropped (1 row): the sensor is not on the ground" in opened.account.lines()
+    assert [one.rows for one in notes_of(opened, "sensor_not_on_ground")] == [1]
 
 
 def write_nied(folder, old="", new=""):

@@ -9,6 +9,7 @@ from oq_japan_gmpe.analysis import Reading, open_flatfile
 from oq_japan_gmpe.files.tables import read_table
 from oq_japan_gmpe.sites.stations import read_stations
 from tests.files.reading import read_flatfile
+from tests.notes import noted
 
 HEADER = "event,station,mag,PGA_h1\n"
 RECORDS = HEADER + "E1,第１小学校,6.5,0.12\nE1,Well № 2,6.5,0.05\n"
@@ -68,7 +69,7 @@ def test_records_that_only_look_like_totals_are_kept(write):
 def test_a_station_is_found_however_wide_its_digits_are(write):
     stations = write("station,vs30\n第1小学校,300\nWell № 2,500\nTotal,800\n", "stations.csv")
     files = write(RECORDS), write(HEADER + "E2,第1小学校,5,0.01\n", "more.csv")
-    with pytest.warns(UserWarning, match="row 4 is a total"):
+    with noted("total_is_no_station", says="row 4 is a total"):
         rows = open_flatfile(files, reading=Reading(stations=stations)).frame
         assert len(read_stations(stations)) == 2
     assert list(rows["station"]) == ["第１小学校", "Well № 2", "第１小学校"]
@@ -139,7 +140,7 @@ def named(*names):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp932"])
 def test_a_stray_byte_spoils_only_its_own_name(write, encoding):
     content = named("益城", "西原村", "X?").encode(encoding).replace(b"?", b"\xe9")
-    with pytest.warns(UserWarning, match=r"stray bytes \(row 4\)"):
+    with noted("stray_bytes", says=r"stray bytes \(row 4\)"):
         assert list(read_flatfile(write(content)).frame["station"]) == ["益城", "西原村", r"X\xe9"]
 
 
@@ -153,7 +154,7 @@ def test_a_stray_byte_spoils_only_its_own_name(write, encoding):
     ],
 )
 def test_an_encoding_in_doubt_is_said(write, encoding, names):
-    with pytest.warns(UserWarning, match="its encoding cannot be told"):
+    with noted("encoding_guessed"):
         assert list(read_flatfile(write(named(*names).encode(encoding))).frame["station"]) == names
 
 

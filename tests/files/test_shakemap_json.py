@@ -12,6 +12,7 @@ from oq_japan_gmpe import InputError, analysis
 from oq_japan_gmpe.engine.rupture_files import read_rupture
 from oq_japan_gmpe.sites.stations import read_stations
 from tests.files.reading import read_flatfile
+from tests.notes import notes_of
 
 KM = 1 / 111.195  # in degrees, on the equator
 #: 20 km northward, dipping 45° to the east
@@ -59,7 +60,8 @@ def test_every_segment_of_every_ring_counts(tmp_path):
 def test_what_the_rupture_does_not_give_is_said(tmp_path):
     with pytest.warns(UserWarning) as caught:
         found = read_rupture(rupture(tmp_path, mech="ALL"))
-    assert "no mechanism" in str(caught[0].message) and "a point" in str(caught[1].message)
+    doubts = [one.values["doubt"].code for one in notes_of(caught, "rupture_file_assumed")]
+    assert doubts == ["no_mechanism", "no_fault"]
     assert rrup(found, 5, 34) == pytest.approx(25, abs=0.1)
 
 
@@ -182,5 +184,5 @@ def test_records_of_another_earthquake_than_the_rupture(tmp_path, own, doubt):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         analysis.open_flatfile(rows.assign(**own), reading=reading)
-    said = [str(one.message) for one in caught if "another earthquake" in str(one.message)]
+    said = [one.text() for one in notes_of(caught, "another_earthquake")]
     assert [doubt in one for one in said] == ([True] if doubt else [])

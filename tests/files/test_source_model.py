@@ -8,8 +8,9 @@ import pytest
 from openquake.qa_tests_data.event_based import src_mutex
 
 from demos.national_hazard import make_model
-from oq_japan_gmpe import InputError
+from oq_japan_gmpe import InputError, analysis
 from oq_japan_gmpe.hazard.sources.national_model import NationalModel, SourceOptions
+from tests.notes import noted, notes_of
 
 PREFIX = "P-Y2017-PRM"
 
@@ -61,16 +62,19 @@ def test_a_missing_file_is_named(files, name, message):
 
 
 @pytest.mark.parametrize(
-    "name, message",
+    "name, code",
     [
-        ("-SHP_TYPE4_PSE_CPCF_INTER_08", "INTER_08.csv is missing, so that zone has no"),
-        ("_AVR_LND_A98F_EQTHR_EN", "no file LND_A98F_EQTHR"),
+        ("-SHP_TYPE4_PSE_CPCF_INTER_08", "no_large_file"),
+        ("_AVR_LND_A98F_EQTHR_EN", "no_traceless_file"),
     ],
 )
-def test_a_file_that_an_edition_may_lack_is_warned_of(files, name, message):
+def test_a_file_that_an_edition_may_lack_is_a_warning_only_where_it_counts(files, name, code):
     (files / f"{PREFIX}{name}.csv").unlink()
-    with pytest.warns(UserWarning, match=message):
+    with noted(code):
         read(files)
+    for at, severity in (((140.1, 35.7), "warning"), ((135.5, 33.5), "info")):
+        found = analysis.hazard(files, at=at, vs30=400, max_distance=200, run=False)
+        assert [one.severity for one in notes_of(found, code)] == [severity]
 
 
 def test_mixed_editions_are_refused(files):
@@ -82,13 +86,14 @@ def test_mixed_editions_are_refused(files):
 
 def test_a_shape_without_a_probability_and_the_reverse(files):
     change(files, "SHP_TYPE1_LND_AGR1_EN", "G000002", "G000003")
-    with pytest.warns(UserWarning, match="no ACT file has a probability for G000003"):
+    with noted("faults_without_probability"):
         assert "G000003" not in {one.code for one in read(files).sources}
     change(files, "SHP_TYPE1_LND_A98F_EN", "F000001", "F000004")
     with pytest.raises(InputError, match="F000001 .* has a probability, but no file has its shape"):
         read(files)
 
 
+@pytest.mark.usefixtures("as_command")
 def test_other_nankai_shapes_need_a_file_of_weights(files, tmp_path):
     change(files, "SHP_TYPE2_PLE_ANNKI_EN", "ANN90", "ANN99")
     with pytest.raises(InputError, match="ANN99 has no weight; ANN90 has no shape.*--weights"):

@@ -8,6 +8,7 @@ from oq_japan_gmpe import InputError
 from oq_japan_gmpe.files.staging import MANIFEST, staged_file, staged_folder
 from oq_japan_gmpe.files.tables import read_table
 from oq_japan_gmpe.notes import recording
+from tests.notes import noted
 
 
 def into_a_folder(path, text):
@@ -36,7 +37,7 @@ def test_only_a_file_that_is_as_we_wrote_it_is_replaced(tmp_path, write):
         write(path, "second")
     for edit in ("checked", "checked again"):
         path.write_text(edit)
-        with pytest.warns(UserWarning, match="so it is kept as"):
+        with noted("file_set_aside"):
             write(path, "third")
     assert {one.name: one.read_text() for one in tmp_path.glob("*.csv*")} == {
         "terms.csv": "third",

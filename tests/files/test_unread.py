@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.analysis import open_flatfile, residuals
+from tests.notes import notes_of
 
 ROWS = {
     "event": "a",
@@ -23,4 +24,7 @@ def test_an_rrup_below_rjb_counts_as_missing_even_if_no_model_reads_rjb():
 
 def test_unknown_headings_are_named():
     account = open_flatfile(pd.DataFrame({**ROWS, "AVS30": 300, "Fault distance (km)": 9})).account
-    assert "not known or not needed (AVS30, Fault distance (km))" in str(account)
+    assert notes_of(account, "columns_unread")[0].values["names"] == [
+        "AVS30",
+        "Fault distance (km)",
+    ]

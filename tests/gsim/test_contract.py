@@ -13,6 +13,7 @@ from openquake.hazardlib.gsim.base import CoeffsTable, registry
 from oq_japan_gmpe import InputError, ModelWarning
 from oq_japan_gmpe.gsim.common.context_reader import BLOCK_ROWS
 from tests.helpers import MODELS, context, evaluate
+from tests.notes import codes
 
 pytestmark = [pytest.mark.every_engine, pytest.mark.parametrize("name", MODELS)]
 
@@ -110,7 +111,7 @@ def test_warns_once_beyond_the_data_and_stays_finite(name):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         evaluate(models[0], MODELS[name], mag=7.5, vs30=800)
-        assert not [w for w in caught if "outside" in str(w.message)]
+        assert "outside_data" not in codes(caught)
         for model in models:
             assert np.isfinite(evaluate(model, MODELS[name], mag=9.1, repi=0, rrup=0)).all()
     about_magnitude = [w for w in caught if "JMA magnitude 9.1 is outside" in str(w.message)]

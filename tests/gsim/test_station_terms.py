@@ -4,8 +4,9 @@ import warnings
 import numpy as np
 import pytest
 
-from oq_japan_gmpe import InputError, ModelWarning, MolasYamazaki1996
+from oq_japan_gmpe import InputError, MolasYamazaki1996
 from tests.helpers import evaluate, median
+from tests.notes import noted
 
 #: Format 1 as released. Every later release must read this text.
 FORMAT_1 = """format_version,station,lon,lat,imt,term_log10,se_log10,records
@@ -40,7 +41,9 @@ def test_a_pickled_model_no_longer_needs_its_file(tmp_path):
 
 
 def test_a_station_without_the_period_is_an_ordinary_site(tmp_path):
-    with pytest.warns(ModelWarning, match="1 stations, such as B, have no term for SA.2.0."):
+    with noted(
+        "stations_without_term", example="B", says="1 stations, such as B, have no term for SA.2.0."
+    ):
         out = evaluate(
             model(tmp_path, phi_s2s_log10=0.2), ["SA(2.0)"], lon=[139.5, 140], lat=[35.5, 36]
         )
@@ -54,7 +57,7 @@ def test_a_missing_period_is_an_error(tmp_path, imt):
 
 
 def test_a_file_that_matches_no_site_says_so(tmp_path):
-    with pytest.warns(ModelWarning, match="matches no site .* 11.1 km"):
+    with noted("stations_unmatched", says="matches no site .* 11.1 km"):
         evaluate(model(tmp_path), ["SA(0.5)"], lon=139.5, lat=35.4)
 
 

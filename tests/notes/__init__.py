@@ -1,6 +1,7 @@
-"""How tests look at notes: by their codes, and never by their words."""
+"""How tests look at notes: by their codes and values."""
 
 import contextlib
+import re
 import warnings
 
 
@@ -29,8 +30,15 @@ def noted(code, rows=None, **values):
     assert any(matches(one, rows, **values) for one in found), found or codes(caught)
 
 
-def matches(note, rows=None, **values):
-    """``rows`` is a count, or the rows' labels. A value that is a text is given by its code."""
+def matches(note, rows=None, says="", **values):
+    """
+    ``rows`` is a count, or the rows' labels. A value that is a text is given by its code. ``says``
+    is a pattern for the numbers as they are printed.
+    """
     has_rows = rows in (None, note.rows) or rows == list(note.labels)
     own = ((note.values[name], wanted) for name, wanted in values.items())
-    return has_rows and all(wanted in (x, getattr(x, "code", x)) for x, wanted in own)
+    return (
+        has_rows
+        and re.search(says, note.line())
+        and all(wanted in (x, getattr(x, "code", x)) for x, wanted in own)
+    )

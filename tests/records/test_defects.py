@@ -5,6 +5,7 @@ import pytest
 
 from oq_japan_gmpe.records import Record, measure
 from tests.helpers import GAL
+from tests.notes import noted
 from tests.records.made_up import DT, QUICK, flatfile, knet, nied_csv, quake, stream
 
 
@@ -111,7 +112,7 @@ def test_channels_that_start_apart_are_measured_on_the_span_they_share(tmp_path)
     traces = stream(gal)
     traces[1].trim(traces[1].stats.starttime + 12)
     rows, problems, said = flatfile(write(tmp_path / "in", traces, "MSEED"), unit="gal")
-    with pytest.warns(UserWarning, match="cut to the time"):
+    with noted("components_cut"):
         direct = measure(Record.from_stream(traces, "gal"), QUICK)
     assert not problems and "cut to the time" in said
     peaks = [rows["PGA_resultant"].item(), direct["PGA_resultant"]]

@@ -13,6 +13,7 @@ from oq_japan_gmpe.analysis import residuals
 from oq_japan_gmpe.records import Settings, discovery, measure_files, summarise
 from tests import synthetic
 from tests.helpers import GAL
+from tests.notes import noted
 
 MOTION = synthetic.shaking()
 QUICK = Settings(periods=[1.0])
@@ -78,7 +79,7 @@ def test_the_surface_sensor_is_used_unless_asked_otherwise(tmp_path):
 
 def test_unknown_jma_coordinates_come_from_the_station_file(tmp_path):
     (tmp_path / "jma.csv").write_text(synthetic.jma_text(MOTION, lat=0, lon=0), "cp932")
-    with pytest.warns(UserWarning, match="1 records have no distances"):
+    with noted("no_distances", rows=1):
         assert flatfile(tmp_path, tmp_path / "jma.csv")[0]["repi"].isna().all()
     (tmp_path / "stations.csv").write_text("station,lon,lat\n012,139,36\n")
     rows, _ = flatfile(tmp_path, tmp_path / "jma.csv", stations=tmp_path / "stations.csv")
@@ -180,6 +181,6 @@ def test_the_summary_leaves_out_what_a_flag_spoils(tmp_path):
     for imt in ("PGA", "PGD"):
         rows[[f"{imt}_resultant", f"{imt}_larger", f"{imt}_from_radial"]] = 1.0
     rows.to_csv(tmp_path / "flat.csv", index=False)
-    with pytest.warns(UserWarning, match="1 for PGA, 2 for PGD"):
+    with noted("summary_omits_flagged", says="1 for PGA, 2 for PGD"):
         assert list(summarise(tmp_path / "flat.csv").ratios["count"]) == [4, 3]
     assert list(summarise(tmp_path / "flat.csv", include_flagged=True).ratios["count"]) == [5, 5]

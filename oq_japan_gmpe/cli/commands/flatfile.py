@@ -28,4 +28,4 @@ def run(args: Namespace, screen: Screen) -> None:
     result = analysis.write_flatfile(
         args.flatfile, args.out, args.imt, extras=dict(args.set), **options
     )
-    screen.save_and_show(result, Path(args.out).parent)
+    screen.show(result, result.save(Path(args.out).parent), result.headline())

@@ -34,8 +34,8 @@ def add_rupture(table: Flatfile, rupture: Any, origin: str, wanted: Collection[s
     """Give every row this earthquake, and the engine's distances from it."""
     table.require_columns(["lon", "lat"], "`--rupture`")
     table.require_sound(["lon", "lat"])
-    if (count := table.column("event").nunique()) > 1:
-        raise InputError(f"{table.path}: has {count} earthquakes, but `--rupture` describes one")
+    if (events := table.column("event").nunique()) > 1:
+        raise InputError(f"{table.path}: has {events} earthquakes, but `--rupture` describes one")
     table.drop(table.frame[["lon", "lat"]].isna().any(axis=1), "no_position")
     warn_of_another_earthquake(table, rupture)
     if "event" not in table.frame:

@@ -71,8 +71,8 @@ def write_records(
     reading: Reading,
     select: Selectors,
     extras: Mapping[str, Any],
-) -> int:
-    """Write records of any layout in ours, a part at a time, and return the number of rows."""
+) -> None:
+    """Write records of any layout in ours, a part at a time."""
     parts = _open(source, imts, EVERY_INPUT, reading, select, extras, screens=False)
     columns: dict[str, None] = {}
     with tempfile.TemporaryDirectory(prefix="oq-japan-") as scratch:
@@ -101,7 +101,6 @@ def write_records(
                 rows = pd.read_pickle(stored).reindex(columns=order)
                 write_table(rows, file, header=stored == waiting[0])
     note("flatfile_written", count, path=path)
-    return count
 
 
 def with_released_keywords(

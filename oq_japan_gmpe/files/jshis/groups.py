@@ -130,7 +130,7 @@ def reading(group: str) -> Iterator[None]:
             raise
         raise InputError(
             f"the group {group} cannot be read. {error}{'' if str(error)[-1] == '?' else '.'} "
-            f"With `--without` {group} the run goes on, and lacks its earthquakes"
+            f"With `--without {group}` the run goes on, and lacks its earthquakes"
         ) from None
 
 

@@ -10,6 +10,7 @@ from oq_japan_gmpe.empirical.regression.least_squares import indicators, solve
 from oq_japan_gmpe.files.tables import write_table
 from tests import relations, synthetic
 from tests.helpers import GAL, median
+from tests.notes import noted
 
 #: Table 2 at 1 s
 TRUTH = {"b0": -1.593, "b1": 0.775, "b2": -0.00114, "b4": 0.00123}
@@ -78,7 +79,7 @@ def test_a_station_with_one_record_is_shrunk_by_the_stated_amount(tmp_path):
 
 def test_one_new_site_gets_its_amplification_and_the_model_applies_it(tmp_path):
     path, _ = records(tmp_path, synthetic.flatfile(records=200, stations=1, events=200), offset=0.4)
-    with pytest.warns(UserWarning, match="the printed sigma_e and sigma_r are used"):
+    with noted("printed_sigmas_used"):
         result = fit(path)
     write_table(result.station_terms, tmp_path / "terms.csv")
     model = MolasYamazaki1996(station_terms_file=str(tmp_path / "terms.csv"))
@@ -92,7 +93,9 @@ def test_one_new_site_gets_its_amplification_and_the_model_applies_it(tmp_path):
 def test_stations_at_one_position_are_named(tmp_path):
     rows = synthetic.flatfile(records=200, stations=10, events=20)
     rows.loc[rows["station"].isin(["0003", "0007"]), ["lon", "lat"]] = 140.5, 36.5
-    with pytest.warns(UserWarning, match="2 stations, such as 0003, share a position"):
+    with noted(
+        "stations_share_position", example="0003", says="2 stations, such as 0003, share a position"
+    ):
         fit(records(tmp_path, rows)[0])
 
 
@@ -126,7 +129,7 @@ def test_a_refit_says_when_the_data_cannot_separate_the_terms(tmp_path, change, 
 def test_a_refit_leaves_out_records_that_are_not_linked(tmp_path):
     rows = synthetic.flatfile(records=200, stations=10, events=20)
     rows.loc[0, ["event", "station"]] = "alone"
-    with pytest.warns(UserWarning, match="1 records share no station or earthquake"):
+    with noted("records_unlinked", says="1 records share no station or earthquake"):
         assert fit(records(tmp_path, rows)[0], refit=True).coefficients["records"].item() == 199
 
 

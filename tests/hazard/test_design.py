@@ -10,7 +10,7 @@ import pytest
 from oq_japan_gmpe import InputError, analysis, figures
 from oq_japan_gmpe.cli.main import main
 from tests import integral, relations
-from tests.analysis.test_hazard import (
+from tests.hazard.test_hazard import (
     GAL,
     KAWASHIMA,
     MODEL,
@@ -21,6 +21,7 @@ from tests.analysis.test_hazard import (
     spectral,
 )
 from tests.helpers import run_python
+from tests.notes import noted, notes_of
 
 pytestmark = pytest.mark.xdist_group("design")
 
@@ -214,7 +215,7 @@ def by_default():
     places = places.assign(vs30=["150", "不明", "300"], z1pt4=[1200, np.nan, np.nan])
     named = ["JSHISSpectra", "ShinoKatayama1988(sigma_log10=0.9)"]
     ratios = ["KawashimaEtAl1985VHRatio(sigma_log10=0.4)"]
-    with pytest.warns(UserWarning, match="1 of 3 places.* have no source within 300 km"):
+    with noted("no_source_in_reach", rows=1, says="1 of 3 places.* have no source within 300 km"):
         return analysis.hazard(
             MODEL, named, points=places, vs30=450, years=YEARS, design=True, vh_models=ratios
         )
@@ -265,7 +266,7 @@ def test_named_models_and_sigmas_reach_the_tables(by_default):
 def test_the_engines_workers_give_the_same_tables_to_a_script_without_a_guard(by_default, tmp_path):
     (tmp_path / "script.py").write_text(
         "from oq_japan_gmpe import analysis\n"
-        "from oq_japan_gmpe.analysis.psha import disaggregation\n"
+        "from oq_japan_gmpe.hazard.curves import disaggregation\n"
         "disaggregation._RUPTURES_IN_A_TASK = 1\n"
         "places = dict(at=[(139.69, 35.69), (139.4, 35.72)], vs30=450, years=50)\n"
         f"found = analysis.hazard({str(MODEL)!r}, imts='PGA', design=True, **places)\n"
@@ -297,7 +298,8 @@ def test_a_near_fault_ratio_and_rare_probabilities_beside_a_great_earthquake():
         relation = spectral(row.imt, bounds, site, vs30=400, z1pt4=300)
         above, below = integral.curve(relation, site, YEARS)
         assert above > row.poe > below
-    assert "the V/H ratio of BozorgniaCampbell2016VH for crustal" in str(found.account)
+    taken = [one.values for one in notes_of(found, "vh_ratio_taken")]
+    assert {"model": "BozorgniaCampbell2016VH", "kinds": ("crustal",)} in taken
     assert found.sites["z1pt4"].tolist() == [300]
 
 

@@ -13,6 +13,7 @@ from demos.national_hazard import make_model
 from oq_japan_gmpe import InputError, analysis, figures
 from tests import integral, jobs, relations
 from tests.helpers import GAL, ROOT
+from tests.notes import codes, noted, notes_of
 
 MODEL = ROOT / "demos/national_hazard/made_up_model"
 SITES = {(139.69, 35.69): 250, (139.4, 35.72): 450}
@@ -89,7 +90,9 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def by_jshis(folder):
-    with pytest.warns(UserWarning, match="1 of 4 places, the first in row 3, have no position"):
+    with noted(
+        "position_missing", rows=1, says="1 of 4 places, the first in row 3, have no position"
+    ):
         imts = ["JMA", "SA(3.0)", "PGV", "SA(0.2)", "PGA"]
         return analysis.hazard(MODEL, (), imts, folder / "job", points=folder / "list.csv")
 
@@ -220,11 +223,15 @@ def test_levels_and_spectra_lie_on_the_integrals_curve(by_papers):
 
 @pytest.mark.xdist_group("by_papers")
 def test_each_limit_is_said_once(by_papers):
-    _, said = by_papers
-    beyond = [one for one in said if re.search("beyond its data|outside the data", one)]
-    assert [one.partition(" is used")[0] for one in beyond] == [MOLAS, KAWASHIMA]
-    assert all("does not saturate" in one and "up to 8.8" in one for one in beyond)
-    assert sum(one.startswith("there is no curve of") for one in said) == 2
+    found, _ = by_papers
+    beyond = notes_of(found, "used_beyond_data")
+    assert [one.values["model"] for one in beyond] == [MOLAS, KAWASHIMA]
+    assert all("up to 8.8" in one.text() for one in beyond)
+    cautions = {
+        x.values["caution"].code: x.values["models"] for x in notes_of(found, "model_caution")
+    }
+    assert cautions == {"unsaturated_near_fault": [MOLAS], "unsaturated": [KAWASHIMA]}
+    assert "outside_data" not in codes(found) and codes(found).count("curve_missing") == 2
 
 
 def tree(*branch_sets):
@@ -357,7 +364,7 @@ def test_the_written_sources_serve_an_event_based_job(own_sources):
         ({"imts": "SA(12.0)"}, "JSHISSpectra cannot predict SA"),
         ({"vh_models": KAWASHIMA}, "goes with --design"),
         ({"vh_models": KAWASHIMA, "design": True}, "is no V/H model"),
-        ({"run": False}, "give a job_folder"),
+        ({"run": False, "calculation": 1}, "give either --no-run"),
         ({"at": [(139 + x / 1000, 35.7) for x in range(201)], "design": True}, "at most 200"),
         ({"models": [MOLAS]}, "name the quantities with --imt"),
         ({"models": [MOLAS, KAWASHIMA], "imts": "PGA"}, "MolasYamazaki1996.* cannot predict PGA"),
@@ -372,6 +379,7 @@ def test_the_written_sources_serve_an_event_based_job(own_sources):
         ),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_what_cannot_be_right_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         analysis.hazard(MODEL, **{"at": (139.69, 35.69), "vs30": 250, **options})

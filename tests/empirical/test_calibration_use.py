@@ -8,11 +8,12 @@ import pandas as pd
 import pytest
 from openquake.hazardlib import valid
 
-from oq_japan_gmpe import CalibratedGMPE, InputError, ModelWarning
+from oq_japan_gmpe import CalibratedGMPE, InputError
 from oq_japan_gmpe.analysis import calibrate, predict, residuals, shakemap
 from oq_japan_gmpe.cli.main import main
 from tests import jobs
 from tests.helpers import median
+from tests.notes import noted
 
 IMTS = ["PGA", "SA(1.0)"]
 KANNO, ZHAO = "Kanno2006Shallow", "ZhaoEtAl2006Asc"
@@ -53,7 +54,7 @@ def test_a_station_matches_its_records_whatever_vs30_is_given(tmp_path, known):
     rows = records(KANNO, VS30)
     rows["vs30"] = np.where(rows["station"] < known, VS30[rows["station"]], np.nan)
     model = fitted(tmp_path, rows, KANNO, extras={"vs30": 400})
-    with pytest.warns(ModelWarning, match="there the vs30 of the fit"):
+    with noted("station_holds_ground", name="vs30"):
         for given in (VS30, 400.0, 1000.0):
             found = both(model, lon=LON, vs30=given)
             np.testing.assert_allclose(found, both(KANNO, vs30=VS30), rtol=CLOSE)
@@ -83,7 +84,7 @@ def test_an_assumed_rake_does_not_count_twice(tmp_path, gaps):
     rows = records(ZHAO, rake=90.0).assign(vs30=400)
     rows["rake"] = np.where(rows["event"] < gaps, np.nan, 90)
     model = fitted(tmp_path, rows, ZHAO, extras={"rake": 0})
-    with pytest.warns(ModelWarning, match=f"rake = 0 assumed for {gaps / 40:.0%}"):
+    with noted("calibration_holds_input", says=f"rake = 0 assumed for {gaps / 40:.0%}"):
         found = both(model, rake=90.0, lon=[139.0, 150.0])
     np.testing.assert_allclose(found, both(ZHAO, rake=[90.0, 90.0]), rtol=CLOSE)
 
@@ -102,7 +103,7 @@ def test_a_job_uses_the_ground_of_the_fit_and_says_so(tmp_path):
 
 def test_distances_to_a_point_are_said(tmp_path):
     rows = records(KANNO).drop(columns="rrup").assign(vs30=400)
-    with pytest.warns(ModelWarning, match="each earthquake as a point.* rrup"):
+    with noted("calibration_on_points", distance="rrup"):
         both(fitted(tmp_path, rows, KANNO), lon=139.0)
 
 
@@ -183,7 +184,7 @@ def test_the_near_field_keeps_the_level_of_the_earthquakes_that_reach_it():
 
 
 def test_a_band_that_a_plain_fit_harms_is_named():
-    with pytest.warns(UserWarning, match="larger bias .* at rrup 0 to 25 .*Try --trends"):
+    with noted("calibration_more_biased", remedy="try_trends", says="at rrup 0 to 25 "):
         calibrate(far_decay(), "ZhaoEtAl2006SInter")
 
 
@@ -235,7 +236,7 @@ def test_format_1_keeps_its_trends_and_recalls_its_fit():
     found = both(model, lon=LON, vs30=VS30, rake=90.0)
     np.testing.assert_allclose(found, both(ZHAO, vs30=VS30, rake=90.0), rtol=2 * CLOSE)
     assert predict(model, 7, 50, "PGA", mag_scale="JMA")["model_mag"][0] == 7
-    with pytest.warns(UserWarning, match="does not list the earthquakes"):
+    with noted("maybe_in_sample"):
         residuals(records(ZHAO).assign(vs30=400, rake=0), [model], "PGA")
 
 

@@ -8,6 +8,7 @@ from oq_japan_gmpe import InputError
 from oq_japan_gmpe.analysis import residuals
 from tests import relations, synthetic
 from tests.helpers import GAL
+from tests.notes import noted
 
 LN10 = math.log(10)
 ROW = {"mag": 7.0, "repi": 50.0, "rrup": 60.0, "hypo_depth": 20.0, "vs30": 400.0, "rake": 0.0}
@@ -110,7 +111,7 @@ def test_all_models_get_the_same_rows(tmp_path, include, count):
         tmp_path, hypo_depth=[20, 20, 80], rake=[0, np.nan, 0], PGA_h1=0.1, PGA_h2=0.1
     )
     models = ["KawashimaEtAl1984", "ZhaoEtAl2006Asc", "MolasYamazaki1996"]
-    with pytest.warns(UserWarning, match="MolasYamazaki1996 cannot predict PGA"):
+    with noted("left_out_of_ranking"):
         ranking = residuals(path, models, "PGA", include_out_of_range=include).ranking
     assert (
         ranking[["count", "out_of_range", "incomplete"]].to_numpy().tolist() == [[count, 1, 1]] * 2
@@ -133,6 +134,7 @@ def test_rows_can_be_chosen_by_event_and_distance(tmp_path):
         ({"PGA_v": 3.0, "mag": 5, "repi": 200}, "KawashimaEtAl1985Vertical", "look like gal"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_errors(tmp_path, columns, model, message):
     with pytest.raises(InputError, match=f"flat.csv.*{message}"):
         residuals(small_file(tmp_path, **columns), model, "PGA")

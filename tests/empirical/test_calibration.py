@@ -10,7 +10,7 @@ import statsmodels.formula.api as smf
 from openquake.hazardlib import valid
 from openquake.hazardlib.geo.geodetic import geodetic_distance
 
-from oq_japan_gmpe import CalibratedGMPE, InputError, ModelWarning, MolasYamazaki1996, figures
+from oq_japan_gmpe import CalibratedGMPE, InputError, MolasYamazaki1996, figures
 from oq_japan_gmpe.analysis import (
     calibrate,
     compare,
@@ -23,6 +23,7 @@ from oq_japan_gmpe.files.tables import write_table
 from oq_japan_gmpe.gsim.common import kriging
 from tests import relations, synthetic
 from tests.helpers import GAL, evaluate, median
+from tests.notes import noted
 from tests.release.surface import FLATFILE
 
 BASE = "KawashimaEtAl1984(ground_group=2, sigma_log10=0.3)"
@@ -144,9 +145,7 @@ def test_trends_are_found_and_held_beyond_the_data(fitted):
     cases = pd.concat(
         [rows.iloc[:1].assign(lon=150.0, vs30=400.0, mag=mag) for mag in (5.3, 6.7, 7.1, 9.0)]
     )
-    with pytest.warns(
-        ModelWarning, match="calibration.json.: magnitude 9 is outside .* held constant"
-    ):
+    with noted("outside_data", says="calibration.json.: magnitude 9 is outside .* held constant"):
         shift = at(model, "PGA", cases)[0] - at(model.gmpe, "PGA", cases)[0]
     assert shift[1] - shift[0] == pytest.approx(0.3 * 1.4, abs=0.3) and shift[3] == pytest.approx(
         shift[2]
@@ -217,16 +216,16 @@ def test_cross_validation_does_not_leak():
 
 
 @pytest.mark.parametrize(
-    "size, message",
+    "size, code",
     [
-        ({"stations": 30, "events": 1, "per_event": 30}, "no station gets a term"),
-        ({"stations": 1, "events": 30, "per_event": 1}, "base model's tau and phi are used"),
-        ({"stations": 2, "events": 2, "per_event": 2}, "too few earthquakes to leave any out"),
+        ({"stations": 30, "events": 1, "per_event": 30}, "no_station_terms"),
+        ({"stations": 1, "events": 30, "per_event": 1}, "base_sigmas_kept"),
+        ({"stations": 2, "events": 2, "per_event": 2}, "too_few_to_leave_out"),
     ],
 )
-def test_a_sparse_network_still_gets_its_fit(tmp_path, size, message):
+def test_a_sparse_network_still_gets_its_fit(tmp_path, size, code):
     rows = network(**size)
-    with pytest.warns(UserWarning, match=message):
+    with noted(code):
         result = calibrate(rows, BASE, trends=True, interpolate=True, cross_validate=True)
     result.save(tmp_path / "c.json")
     _, sigma, tau, _ = at(CalibratedGMPE(calibration_file=tmp_path / "c.json"), "PGA", rows)
@@ -313,7 +312,7 @@ def test_each_sites_term_is_found_once(fitted, monkeypatch):
 def test_the_other_commands(fitted, tmp_path, monkeypatch):
     _, path, rows = fitted
     spec = f"CalibratedGMPE(calibration_file={str(path)!r})"
-    with pytest.warns(ModelWarning, match="far from all stations"):
+    with noted("site_far_from_stations"):
         table = predict(spec, [6, 7.5], 50)
     case = rows.iloc[:1].assign(mag=6, repi=50, vs30=400, hypo_depth=15, lon=150)
     assert table["median"][0] == pytest.approx(
@@ -351,7 +350,7 @@ def test_a_refits_station_file_gives_the_model_that_fit_draws(tmp_path):
         )
     result = fit(rows, refit=True)
     write_table(result.station_terms, tmp_path / "terms.csv")
-    with pytest.warns(ModelWarning, match="terms.csv holds a refitted relation"):
+    with noted("refitted_relation", file="terms.csv"):
         model = MolasYamazaki1996(station_terms_file=str(tmp_path / "terms.csv"))
     for imt, drawn in result.site_spectra().groupby("imt"):
         places = {"lon": [*drawn["lon"], 150], "lat": [*drawn["lat"], 35]}
@@ -400,7 +399,7 @@ def test_a_calibration_that_predicts_worse_says_so():
     noise = np.repeat([-1.5, -0.5, 0, 0.5, 1.5], 20) * 0.55 + generator.normal(0, 0.4, len(rows))
     case = {name: rows[name].to_numpy() for name in ("mag", "repi")}
     base = median(valid.gsim("[KawashimaEtAl1984]\nground_group = 2"), "PGA", **case)
-    with pytest.warns(UserWarning, match="on earthquakes left out, the calibration predicts worse"):
+    with noted("calibration_predicts_worse", left_out="earthquakes"):
         calibrate(rows.assign(PGA_resultant=base * np.exp(noise)), BASE, "PGA", cross_validate=True)
 
 

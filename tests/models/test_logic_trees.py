@@ -11,6 +11,7 @@ from oq_japan_gmpe import InputError, analysis, figures
 from tests import jobs, relations, synthetic
 from tests.files.test_layouts import CASES
 from tests.helpers import GAL
+from tests.notes import noted
 
 LN10 = np.log(10)
 MOLAS, WIDER = "MolasYamazaki1996", "MolasYamazaki1996(phi_s2s_log10=0.3)"
@@ -103,7 +104,7 @@ def test_our_models_in_an_average_keep_their_range_and_say_what_magnitude_they_g
     rows = records().assign(mag_jma=7.0)
     rows.loc[rows["event"] == "E1", "mag"] = 8.5
     model = average("KawashimaEtAl1984") + "b.KawashimaEtAl1984.component = 'larger'"
-    with pytest.warns(UserWarning, match="Mw stands in for the JMA magnitude of our models in Avg"):
+    with noted("mw_in_wrapped_model"):
         found = analysis.residuals(rows, [model], "SA(1.0)").residuals
     assert set(found["event"]) == set(rows["event"]) - {"E1"}
     with pytest.raises(InputError, match="holds models of different components"):
@@ -120,7 +121,7 @@ def test_a_files_own_point_source_distances_are_counted_for_great_earthquakes():
     rows["rrup"] = np.hypot(90.0, rows["hypo_depth"])
     rows.loc[rows.index[rows["event"] == "E1"][0], "rrup"] = 70.0
     points = (rows["event"] == "E1").sum() - 1
-    with pytest.warns(UserWarning, match=rf"\({points} rows\): a point source for rrup from M 7"):
+    with noted("large_point_source", says=rf"\({points} rows\): a point source for rrup from M 7"):
         analysis.residuals(rows, MOLAS, "SA(1.0)")
 
 
@@ -129,7 +130,7 @@ def test_the_bootstrap_resamples_earthquakes_and_not_records():
     rows = synthetic.flatfile(records=200, stations=100, events=2)
     total = (rows["event"] == "E1") * 2.5 + np.random.default_rng(0).normal(0, 0.1, len(rows))
     rows["SA(1.0)_larger"] = 10 ** synthetic.molas_yamazaki_log_g(rows) * np.exp(total)
-    with pytest.warns(UserWarning, match="only 2 earthquake"):
+    with noted("few_events_for_weights", says="only 2 earthquake"):
         weights = analysis.residuals(rows, [MOLAS, WIDER], "SA(1.0)").weights
     narrow = weights.query("imt == 'all' and model == @MOLAS").iloc[0]
     assert narrow["first"] == pytest.approx(0.25, abs=0.042)  # three binomial errors in 1,000
@@ -177,6 +178,7 @@ def test_a_branchs_file_is_found_beside_its_tree_and_goes_with_the_new_one(tmp_p
         ({"A": [("<", 1)]}, "cannot be read as a logic tree"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_bad_trees(tmp_path, by_region, message):
     with pytest.raises(InputError, match=f"in.xml.*{message}"):
         analysis.read_logic_tree(tree_file(tmp_path, by_region))
@@ -190,7 +192,7 @@ def printed(period, case):
 
 def test_the_weighted_median_of_a_comparison(tree):
     geometry = analysis.Geometry(30, point_source=True)
-    with pytest.warns(UserWarning, match="no weighted median of PGA"):
+    with noted("no_weighted_median", imt="PGA"):
         table = analysis.compare(
             [*tree, "Kanno2006Shallow"],
             ["PGA", "SA(1.0)"],

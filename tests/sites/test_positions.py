@@ -18,6 +18,7 @@ from oq_japan_gmpe import InputError
 from oq_japan_gmpe.files.tables import write_table
 from oq_japan_gmpe.sites.lists import read_list
 from tests.files.reading import sites_of
+from tests.notes import noted, notes_of
 
 pytestmark = pytest.mark.filterwarnings("error::FutureWarning")
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
@@ -192,14 +193,18 @@ def test_a_list_that_cannot_be_read_rightly_is_refused(tmp_path, text, message):
     ],
 )
 def test_a_mistyped_row_keeps_its_place_and_is_counted(tmp_path, lon, lat):
-    with pytest.warns(UserWarning, match="1 of 2 places, the first in row 2, have a position that"):
+    with noted(
+        "position_unreadable",
+        rows=1,
+        says="1 of 2 places, the first in row 2, have a position that",
+    ):
         found = places(tmp_path, f"lon,lat\n{lon},{lat}\n139.69,35.69\n")
     np.testing.assert_array_equal(positions(found), [[np.nan, np.nan], PLACE])
 
 
 def test_rows_of_units_and_totals_and_a_repeated_position_do_no_harm(tmp_path):
     text = "経度,緯度,lon,lat,vs30\n,,,,m/s\n139°41′24″,35.69,139.69,35.69,250\n,,,,9000\n"
-    with pytest.warns(UserWarning, match="2 of 3 places"):
+    with noted("position_missing", rows=2, says="2 of 3 places"):
         np.testing.assert_allclose(positions(places(tmp_path, text))[1], PLACE)
 
 
@@ -209,19 +214,20 @@ def test_a_notation_in_a_second_row_of_headings(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text, doubt",
+    "text, code, rows",
     [
-        ("lon,lat,測地系\n139.69,35.69,日本測地系\n139.69,35.69,", "row 3, have no 測地系"),
-        ("lon,lat,備考\n139.69,35.69,\n139.69,35.69,旧測地系", "row 3, are converted, as 備考"),
+        ("lon,lat,測地系\n139.69,35.69,日本測地系\n139.69,35.69,", "datum_blank", [3]),
+        ("lon,lat,備考\n139.69,35.69,\n139.69,35.69,旧測地系", "datum_in_remark", [3]),
         (
             '{"geometry": {"type": "Point", "coordinates": [139.69, 35.69]}, '
             '"properties": {"測地系": "日本測地系"}}',
-            "測地系 names the old Tokyo datum",
+            "layer_names_old_datum",
+            None,
         ),
     ],
 )
-def test_a_doubtful_datum_is_said(tmp_path, text, doubt):
-    with pytest.warns(UserWarning, match=doubt):
+def test_a_doubtful_datum_is_said(tmp_path, text, code, rows):
+    with noted(code, rows):
         places(tmp_path, text)
 
 
@@ -229,8 +235,8 @@ def test_a_row_of_the_wrong_length_does_not_stop_the_list(tmp_path):
     text = "lon,lat,note\n139.69,35,69,a\n139.69,35.69\n139.69,35.69,b"
     with pytest.warns(UserWarning) as caught:
         found = places(tmp_path, text)
-    said = " ".join(str(one.message) for one in caught)
-    assert "row 2, have too many cells" in said and "row 3, have too few cells" in said
+    rows = [list(notes_of(caught, x)[0].labels) for x in ("too_many_cells", "too_few_cells")]
+    assert rows == [[2], [3]]
     np.testing.assert_array_equal(positions(found), [[np.nan, np.nan], PLACE, PLACE])
     assert found.cells["note"].tolist() == ["69,a", "", "b"]
     with pytest.raises(InputError, match="row 2: does not fit the header"):
@@ -248,7 +254,7 @@ def test_each_typed_position_has_its_own_spelling():
 
 def test_south_is_kept_and_whole_degrees_are_doubted(tmp_path):
     assert positions(places(tmp_path, "lon,lat\n139.5,S35°30′")).tolist() == [[139.5, -35.5]]
-    with pytest.warns(UserWarning, match="every position is a whole degree"):
+    with noted("whole_degrees"):
         places(tmp_path, "lon,a,lat,b\n139,41,35,41")
 
 
@@ -264,8 +270,10 @@ def test_a_workbook_with_merged_headings(tmp_path):
     ]:
         book.active.append(row)
     book.save(tmp_path / "ponds.xlsx")
-    with pytest.warns(
-        UserWarning, match="2 of 3 places, the first in row 5, have a position that cannot be read"
+    with noted(
+        "position_unreadable",
+        rows=2,
+        says="2 of 3 places, the first in row 5, have a position that cannot be read",
     ):
         found = read_list(tmp_path / "ponds.xlsx")
     np.testing.assert_allclose(positions(found), [PLACE, *[[np.nan, np.nan]] * 2])
@@ -315,7 +323,7 @@ def test_a_layer_in_the_old_datum_or_in_none(tmp_path):
     )
     write_layer(tmp_path / "none.shp", None, (-12000, -34000), encoding="utf-8")
     with (
-        pytest.warns(UserWarning, match="no coordinate system"),
+        noted("no_coordinate_system"),
         pytest.raises(InputError, match="not in degrees"),
     ):
         read_list(tmp_path / "none.shp")
@@ -349,7 +357,7 @@ def test_wrong_minutes_and_a_wrong_hemisphere_cost_only_their_rows(cli):
 def test_a_converted_list_is_not_converted_twice(cli):
     Path("list.csv").write_text("In the Tokyo datum\nlon,lat\n139.69,35.69\n")
     cli(f"{SHAKEMAP} --points list.csv --format csv")
-    with pytest.warns(UserWarning, match="is a datum missing"):
+    with noted("differs_from_lon_used"):
         read_list("shakemap/shakemap.csv")
     Path("list.csv").write_text("lon,lat,datum\n139.69,35.69,Tokyo\n")
     cli(f"{SHAKEMAP} --points list.csv --format csv")

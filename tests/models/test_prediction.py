@@ -17,6 +17,7 @@ from oq_japan_gmpe.analysis import (
 )
 from tests import relations
 from tests.helpers import GAL, MODELS, median
+from tests.notes import noted
 
 pytestmark = pytest.mark.every_engine
 CASE = {"mag": 7.0, "repi": 50.0, "rrup": 50.0, "hypo_depth": 30.0, "vs30": 400.0}
@@ -70,6 +71,7 @@ def test_an_instance_toml_and_a_call_are_the_same_model():
         (("KawashimaEtAl1984", 5, 3), {"distance_type": "rrup"}, "no site can be at rrup = 3"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_predict_errors(arguments, options, message):
     with pytest.raises(InputError, match=message):
         predict(*arguments, **options)
@@ -103,7 +105,7 @@ def test_compare_converts_components_marks_ranges_and_names_what_is_missing():
         "MolasYamazaki1996",
         "KawashimaEtAl1985Vertical",
     ]
-    with pytest.warns(UserWarning, match="MolasYamazaki1996 has no PGA"):
+    with noted("model_lacks_imt", model="MolasYamazaki1996", imt="PGA"):
         table = compare(models, ["PGA"], distance_type="repi")
     assert table.attrs["missing"] == ["MolasYamazaki1996 has no PGA"]
     first, second, vertical = (

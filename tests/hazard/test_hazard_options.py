@@ -11,7 +11,7 @@ from openquake.hazardlib.stats import quantile_curve
 
 from oq_japan_gmpe import InputError, analysis, figures
 from tests import integral, jobs, relations
-from tests.analysis.test_hazard import (
+from tests.hazard.test_hazard import (
     DEPTHS,
     KAWASHIMA,
     MODEL,
@@ -23,6 +23,7 @@ from tests.analysis.test_hazard import (
     papers,
     tree,
 )
+from tests.notes import notes_of
 
 pytestmark = pytest.mark.xdist_group("hazard_options")
 
@@ -63,7 +64,7 @@ def test_only_a_level_that_is_empty_is_said_to_be(recwarn):
     near = {"at": SITE, "vs30": 400, "max_distance": 50}
     found = analysis.hazard(MODEL, imts="PGV", levels=[0.2, 0.3], poes=[1 - 1e-9, 0.01], **near)
     assert found.levels["level"].isna().tolist() == [True, False]
-    [said] = [str(one.message) for one in recwarn if "left empty" in str(one.message)]
+    [said] = [one.text() for one in notes_of(recwarn, "curve_stays_below")]
     assert "stays below 1," in said
 
 
@@ -113,10 +114,9 @@ def test_a_family_gives_each_type_its_class_and_a_wrong_type_is_said(tmp_path):
     curves = dict(list(found.curves.groupby("model")))
     assert_same(curves["ZhaoEtAl2006"], curves["Logic-tree mean"], "poe")
     assert not np.allclose(curves["ZhaoEtAl2006"]["poe"], curves[names[1]]["poe"], atol=0.01)
-    assert [x for x in found.account.details("caution") if "was made for" in x] == [
-        f"{names[1]} was made for interplate earthquakes, but serves {kind} ones"
-        for kind in ("crustal", "intraplate")
-    ]
+    [doubt] = notes_of(found, "serves_other_type")
+    assert doubt.values["model"] == names[1] and doubt.values["made_for"] == ["interplate"]
+    assert doubt.values["kind"].values["names"] == ["crustal", "intraplate"]
 
 
 CAPPED = f"{KAWASHIMA}(max_mag=7.5)"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from oq_japan_gmpe import InputError, ModelWarning, figures
+from oq_japan_gmpe import InputError, figures
 from oq_japan_gmpe.analysis import (
     Reading,
     Selectors,
@@ -19,6 +19,7 @@ from oq_japan_gmpe.analysis import (
 from tests import jobs, relations
 from tests.files.test_layouts import CASES, ESM, saved
 from tests.helpers import GAL
+from tests.notes import codes, matches, noted
 from tests.release.surface import FLATFILE
 
 KAWASHIMA = "KawashimaEtAl1984"
@@ -39,9 +40,9 @@ ROWS = pd.DataFrame(
 )
 
 
-def counted(account, action, words):
-    lines = account.table()
-    return lines["rows"][(lines["action"] == action) & lines["detail"].str.contains(words)].sum()
+def counted(account, kind, **values):
+    """The rows of the notes with this code or action, and these values."""
+    return sum(one.rows for one in account.having(kind) if matches(one, **values))
 
 
 @pytest.mark.parametrize(
@@ -61,7 +62,7 @@ def counted(account, action, words):
 def test_selectors_and_their_account(select, kept):
     table = open_flatfile(ROWS, select=Selectors(**select))
     assert list(table.frame.index) == kept
-    assert counted(table.account, "dropped", "") == len(ROWS) - len(kept)
+    assert counted(table.account, "dropped") == len(ROWS) - len(kept)
 
 
 def test_the_predicted_level_selects_whatever_was_recorded():
@@ -75,7 +76,7 @@ def test_the_predicted_level_selects_whatever_was_recorded():
 
 def test_selecting_by_a_model_does_not_use_up_its_warnings():
     select = Selectors(min_predicted=(KAWASHIMA, "PGA", 1e-6))
-    with pytest.warns(ModelWarning, match="magnitude 8.5 is outside the data range"):
+    with noted("outside_data", says="magnitude 8.5 is outside the data range"):
         rows = ROWS.assign(mag_jma=8.5)
         residuals(rows, [KAWASHIMA], "PGA", select=select, include_out_of_range=True)
 
@@ -108,7 +109,7 @@ def test_fits_take_the_same_selectors():
 def test_a_missing_rrup_drops_no_row():
     result = residuals(CASES / "sparse_rrup.csv", KAWASHIMA, "PGA", max_distance=300)
     assert result.ranking["count"].item() == 6
-    assert counted(result.account, "taken", "repi for the missing rrup") == 4
+    assert counted(result.account, "distance_stands_in", other="repi", wanted="rrup") == 4
     near = residuals(CASES / "sparse_rrup.csv", KAWASHIMA, "PGA", max_distance=55).residuals
     assert list(near["row"]) == [2, 3, 4, 5, 6]
 
@@ -118,13 +119,14 @@ def test_point_source_distances_fill_only_the_gaps():
         repi=[30, np.nan, np.nan], rhypo=[np.nan, np.nan, 50], rrup=[9, np.nan, np.nan]
     )
     place = {"hypo_lon": 139, "hypo_lat": 35, "lon": 139, "lat": [35.1, 35.5, np.nan]}
-    with pytest.warns(UserWarning, match="point source for rrup from M 7"):
+    with noted("large_point_source", name="rrup", says="point source for rrup from M 7"):
         table = open_flatfile(rows.assign(**place))
     assert list(table.frame["rjb"]) == pytest.approx([30, jobs.REPI, 40], rel=1e-5)
     assert list(table.frame["rrup"]) == pytest.approx([9, np.hypot(jobs.REPI, 40), 50], rel=1e-5)
-    assert counted(table.account, "filled", "rrup") == 2
+    assert counted(table.account, "filled", name="rrup") == 2
 
 
+@pytest.mark.usefixtures("as_command")
 def test_a_rupture_gives_a_station_file_its_earthquake(tmp_path):
     path = saved(
         tmp_path,
@@ -161,13 +163,14 @@ def test_an_impossible_value_stops_only_a_model_that_reads_it(column, value):
     rows.loc[3, column] = value
     result = residuals(rows, KAWASHIMA, "PGA")
     assert result.ranking["count"].item() == 5
-    assert counted(result.account, "ignored", f"row 3, column {column}") == 1
+    assert counted(result.account, "impossible_values", says=f"row 3, column {column}") == 1
     reader = "ZhaoEtAl2006Asc" if column == "rake" else "KawashimaEtAl1985Vertical"
     with pytest.raises(InputError, match=f"row 3, column {column}"):
         residuals(rows, reader, "PGA")
     assert residuals(rows, reader, "PGA", events=["a", "c"]).ranking["count"].item() == 3
 
 
+@pytest.mark.usefixtures("as_command")
 def test_a_missing_input_names_its_flag():
     with pytest.raises(InputError, match="no column rake.*--set rake=VALUE"):
         residuals(ROWS.drop(columns="rake"), "ZhaoEtAl2006Asc", "PGA")
@@ -181,6 +184,7 @@ def test_a_missing_input_names_its_flag():
         ("strong_percent_g", "PGA", "%g"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_the_likely_unit_is_named_and_mends_the_run(case, imt, unit):
     with pytest.raises(InputError, match=f"say --unit {imt}={unit}"):
         residuals(CASES / f"{case}.csv", KAWASHIMA, imt)
@@ -201,7 +205,7 @@ def test_what_is_open_can_be_drawn():
 
 
 def test_a_stated_unit_is_doubted_but_not_refused():
-    with pytest.warns(UserWarning, match="is right, though"):
+    with noted("unit_doubtful"):
         residuals(CASES / "weak_percent_g.csv", KAWASHIMA, "PGA", reading=Reading(units="g"))
 
 
@@ -209,21 +213,33 @@ def test_a_magnitude_that_stands_in_is_counted():
     account = residuals(
         ROWS.assign(mag_jma=[7.3, np.nan, 6, 6, 5]), [KAWASHIMA, "Kanno2006Shallow"], "PGA"
     ).account
-    assert counted(account, "assumed", "Mw stands in") == 1
-    assert counted(account, "assumed", "JMA magnitude stands in") == 2
+    assert counted(account, "magnitude_stands_in", other="Mw") == 1
+    assert counted(account, "magnitude_stands_in", other="jma_magnitude") == 2
     copied = residuals(ROWS.assign(mag=ROWS["mag_jma"]), "Kanno2006Shallow", "PGA").account
-    assert counted(copied, "assumed", "JMA magnitude stands in") == 5
+    assert counted(copied, "magnitude_stands_in", other="jma_magnitude") == 5
     mostly = ROWS.assign(mag=[6.9, 6, 6, 6, 5], mag_jma=[7.3, 6, 6, 6, 5])
-    assert counted(residuals(mostly, "Kanno2006Shallow", "PGA").account, "assumed", "JMA mag") == 4
+    assert (
+        counted(
+            residuals(mostly, "Kanno2006Shallow", "PGA").account,
+            "magnitude_stands_in",
+            other="jma_magnitude",
+        )
+        == 4
+    )
 
 
 def test_each_model_gets_its_own_kind_of_acceleration_or_is_told():
     both = ROWS.assign(**{"SA(3.0)_larger": 0.02, "PSA(3.0)_rotd50": [0.01] * 4 + [np.nan]})
-    with pytest.warns(UserWarning, match=r"\(1 row\): the file's absolute .* of BooreEtAl2014"):
+    with noted(
+        "spectra_of_other_kind",
+        held="absolute",
+        model="BooreEtAl2014",
+        says=r"\(1 row\): the file's absolute .* of BooreEtAl2014",
+    ):
         result = residuals(both, ["MolasYamazaki1996", "BooreEtAl2014"], "SA(3.0)")
     observed = result.residuals["observed"].to_numpy().reshape(2, 5)
     assert (list(observed[0]), list(observed[1, :4])) == ([0.02] * 5, [0.01] * 4)
-    with pytest.warns(UserWarning, match="the file's pseudo .* of MolasYamazaki1996"):
+    with noted("spectra_of_other_kind", held="pseudo", model="MolasYamazaki1996"):
         residuals(both.drop(columns="SA(3.0)_larger"), "MolasYamazaki1996", "SA(3.0)")
 
 
@@ -250,7 +266,7 @@ def test_a_flag_costs_only_what_it_spoils():
     assert list(used("KawashimaEtAl1985Vertical", "PGA")) == [1, 2, 3, 4]
     assert used("BommerEtAl2009RSD", "RSD595") == dict.fromkeys([0, 2, 3, 4], 12)
     assert used("TravasarouEtAl2003", "IA", include_flagged=True) == dict.fromkeys(range(5), 0.2)
-    assert counted(open_flatfile(rows).account, "dropped", "RSD595 that a flag spoils") == 1
+    assert counted(open_flatfile(rows).account, "flagged_dropped", imt="RSD595") == 1
 
 
 @pytest.mark.parametrize(
@@ -268,7 +284,10 @@ def test_the_band(model, band, warns):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         residuals(rows, model, "PGV")
-    assert any("1/3-12 Hz" in str(one.message) for one in caught) == warns
+    assert (
+        any(code.endswith("_band") or code == "band_passed_records" for code in codes(caught))
+        == warns
+    )
 
 
 def test_what_is_written_reads_back_the_same(tmp_path):

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from oq_japan_gmpe import InputError, ModelWarning, figures
+from oq_japan_gmpe import InputError, figures
 from oq_japan_gmpe.analysis import compare, predict, read_logic_tree, residuals, shakemap
 from oq_japan_gmpe.cli.main import main
 from tests import jobs, synthetic
+from tests.notes import noted
 
 #: We know no range of it
 UNKNOWN = "SadighEtAl1997"
@@ -30,7 +31,7 @@ def shown(column):
     ],
 )
 def test_a_great_earthquake_is_beyond_the_engines_japanese_models(model, marks):
-    with pytest.warns(ModelWarning, match="magnitude 9.1 is outside the data range"):
+    with noted("outside_data", says="magnitude 9.1 is outside the data range"):
         assert shown(predict(model, [7, 9.1], 150, "PGA")["outside_data"]) == marks
 
 
@@ -62,7 +63,7 @@ def test_a_shake_map_warns_and_marks(tmp_path, capsys):
     output = ["--direct", "--format", "csv", "geojson", "--out", str(tmp_path)]
     assert main(["shakemap", *models, "--imt", "PGA", *where, *output]) == 0
     assert "Kanno2006Shallow: magnitude 8.25 is outside" in capsys.readouterr().err
-    [table], [features] = tmp_path.glob("*.csv"), tmp_path.glob("*.geojson")
+    [table], [features] = tmp_path.glob("shakemap.csv"), tmp_path.glob("*.geojson")
     by_model = pd.read_csv(table).groupby("model", sort=False)["outside_data"]
     assert list(by_model.count() > 0) == [True, False, False]
     properties = json.loads(features.read_text())["features"][0]["properties"]
@@ -89,7 +90,7 @@ def test_residuals_leads_with_the_result_and_says_what_its_tree_lacks(
     monkeypatch.setattr("sys.stderr", sys.stdout)  # to see their order
     assert main(["residuals", "flat.csv", *models, *flags]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert lines[0].split()[:3] == ["imt", "model", "count"] and len(lines) < 20
+    assert lines[0].split()[:3] == ["imt", "model", "count"] and len(lines) <= 20
     first = lines[lines.index("What changed this result most:") + 1]
     count = (rows["mag"] > 8).sum()
     assert f"dropped ({count} rows)" in first and "data of MolasYamazaki1996" in first

@@ -11,6 +11,7 @@ from oq_japan_gmpe import InputError, analysis, figures
 from oq_japan_gmpe.common.intensity import intensity_from_pgv
 from oq_japan_gmpe.models.evaluation import normalise_imts
 from tests import jobs, relations
+from tests.notes import noted
 
 OURS, THEIRS = "KawashimaEtAl1984", "Kanno2006Shallow"
 
@@ -115,7 +116,7 @@ def test_a_comparison_converts_and_says_what_it_used():
 
 
 def test_the_crustal_rule_is_questioned_for_a_great_earthquake():
-    with pytest.warns(UserWarning, match="--mag-conversion none"):
+    with noted("rule_is_crustal"):
         analysis.predict(OURS, 8.3, 50, "PGA", mag_scale="Mw")
 
 

@@ -11,6 +11,7 @@ from oq_japan_gmpe.files.jshis.deep_structure import depths_at
 from oq_japan_gmpe.notes import recording
 from tests import national
 from tests.files.reading import sites_of
+from tests.notes import noted
 
 MORIKAWA = "MorikawaFujiwara2013SubSlabNE"
 QUAKE = "--mag 7 --hypocentre 139.5 35.6 60 --direct --format csv"
@@ -112,7 +113,7 @@ def test_predict_finds_the_front_from_a_position():
         )
         return table["median"][0]
 
-    with pytest.warns(UserWarning, match="z1pt4 of 300 m"):
+    with noted("reference_depth_of_site", says="z1pt4 of 300 m"):
         on_the_front = median(lon=141.0, lat=39.3)
     assert on_the_front == pytest.approx(median(xvf=0, z1pt4=300), rel=1e-3)
     assert median(lon=140.2, lat=39.3) < on_the_front < median(lon=141.8, lat=39.3)

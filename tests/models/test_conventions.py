@@ -9,10 +9,11 @@ from openquake.hazardlib import valid
 from openquake.hazardlib.const import IMC
 from openquake.hazardlib.scalerel import WC1994
 
-from oq_japan_gmpe import InputError, ModelWarning, component_factor
+from oq_japan_gmpe import InputError, component_factor
 from oq_japan_gmpe.analysis import Geometry, compare, damping_factor, predict, residuals
 from tests import relations
 from tests.helpers import GAL
+from tests.notes import noted
 
 ROW = {"mag": 7.0, "repi": 50.0, "rrup": 60.0, "hypo_depth": 20.0, "vs30": 400.0, "rake": 0.0}
 
@@ -86,7 +87,7 @@ def test_the_damping_factor(damping, factor):
 
 
 def test_a_damped_spectrum_is_named_as_such():
-    with pytest.warns(ModelWarning, match="Kawashima and Aizawa"):
+    with noted("damping_scaled"):
         table = predict("KawashimaEtAl1984", 7, 50, ["SA(0.3)", "SA(1.0)"], damping=10)
     assert list(table["imt"]) == ["SA(0.3@10%)", "SA(1.0@10%)"]
     expected = [0.8 * relations.horizontal("SA", period, ROW, {})[0] / GAL for period in (0.3, 1.0)]
@@ -105,6 +106,7 @@ def test_a_damped_spectrum_is_named_as_such():
         ("KawashimaEtAl1984", ["SA(1.0@2%)"], None, "--damping"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_damping_is_refused_where_the_factor_does_not_apply(model, imts, damping, message):
     with pytest.raises(InputError, match=message):
         predict(model, 7, 50, imts, damping=damping)

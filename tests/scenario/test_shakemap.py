@@ -12,6 +12,7 @@ from oq_japan_gmpe.ruptures.earthquake import choose_earthquake
 from oq_japan_gmpe.scenario import job as scenario_job
 from tests import jobs, national, relations
 from tests.helpers import GAL
+from tests.notes import noted
 
 #: In a degree of the engine's sphere
 KM = 111.195
@@ -113,7 +114,7 @@ def test_a_cloud_keeps_the_engines_distances(folder):
 def test_names_stay_and_far_sites_are_counted(tmp_path):
     sites = "custom_site_id,lon,lat,vs30\n007,139,35.5,300\n東京都庁,139,39,400\nfar,100,0,400\n"
     (tmp_path / "sites.csv").write_text(sites, encoding="utf-8")
-    with pytest.warns(UserWarning, match="1 sites have no value"):
+    with noted("too_far_from_rupture", rows=[4]):
         medians, _ = analysis.shakemap(
             ["KawashimaEtAl1984"],
             "PGA",

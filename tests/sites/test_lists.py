@@ -1,0 +1,282 @@
+"""One reader: what it takes from which column, what it names, and what the user can tell it."""
+
+import shutil
+import struct
+from pathlib import Path
+
+import fiona
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from oq_japan_gmpe import InputError, analysis
+from oq_japan_gmpe.files.tables import write_table
+from oq_japan_gmpe.notes import recording
+from oq_japan_gmpe.sites.lists import read_list
+from oq_japan_gmpe.sites.stations import read_stations
+from tests import national
+from tests.files.reading import sites_of
+from tests.helpers import ROOT
+from tests.notes import codes, noted, notes_of
+
+MODEL = ROOT / "demos/national_hazard/made_up_model"
+PLACE = [139.69, 35.69]
+QUAKE = "--mag 7 --hypocentre 139.5 35.6 16 --direct --format csv"
+
+
+def read(folder, text, parameters=("vs30",), **options):
+    (folder / "list.csv").write_text(text, encoding="utf-8")
+    with recording() as account:
+        return read_list(folder / "list.csv", parameters, **options), account
+
+
+def positions(table):
+    return table.values[["lon", "lat"]].to_numpy()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "名称,緯度,経度,AVS30\n第一小,35.69,139.69,150",
+        "name,lat,lon,Vs30 m/s\nschool,35.69,139.69,150",
+        "name,lat,lon,Vs30_km/s\nschool,35.69,139.69,0.15",
+        "name,lat,lon,AVS(30)\nschool,35.69,139.69,150",
+        "名称,緯度,,,経度,,,AVS30\n,度,分,秒,度,分,秒,m/s\n第一小,35,41,24,139,41,24,150",
+        "名称,位置（度分秒）,,AVS30\n,緯度,経度,\na,35.4124,139.4124,150",
+        ",位置（度分秒）,,\n名称,緯度,経度,AVS30\na,35.4124,139.4124,150",
+    ],
+)
+def test_the_account_names_the_column_of_each_position_and_parameter(tmp_path, text):
+    table, account = read(tmp_path, text)
+    np.testing.assert_allclose(table.values[["lon", "lat", "vs30"]], [[*PLACE, 150]])
+    used = {one.values["name"]: one.values["headings"] for one in notes_of(account, "column_used")}
+    assert set(used) == {"lon", "lat", "vs30"} and "30" in used["vs30"][0]
+    assert len(used["lat"]) == (3 if "秒,度" in text else 1) and not codes(account, "warning")
+
+
+@pytest.mark.parametrize(
+    "heading, cell, code",
+    [
+        ("AVS(10)", 120, "vs30_unused"),
+        ("Vs", 120, "vs30_unused"),
+        ("平均S波速度", 120, "vs30_unused"),
+        ("Z1.4", 800, "depth_unused"),
+        ("D1400", 800, "depth_unused"),
+        ("地震基盤深さ", 800, "depth_unused"),
+        ("z1pt4", 800, "parameter_unused"),
+        ("X", -35000, "position_unused"),
+        ("gate_lat", 35.7, "position_unused"),
+    ],
+)
+def test_a_column_that_looks_useful_and_is_not_used_is_named(tmp_path, heading, cell, code):
+    table, account = read(tmp_path, f"lon,lat,{heading},floors\n139.69,35.69,{cell},3")
+    assert codes(account, "warning") == [code] and table.values["vs30"].isna().all()
+    [found] = notes_of(account, code)
+    assert found.values.get("headings", [found.values.get("heading")]) == [heading]
+
+
+def test_other_columns_raise_no_warning(tmp_path):
+    text = "lon,lat,fx,hypo_lon,座標系,vs30measured,depth,Vs\n139.69,35.69,139.69,140,JGD2011,1,10,"
+    _, account = read(tmp_path, text)
+    assert not codes(account, "warning") and "position_repeated" in codes(account)
+
+
+@pytest.mark.parametrize(
+    "text, columns",
+    [
+        (
+            "id,fx,fy,v\na,139.69,35.69,150\nb,139.69,35.69,200",
+            {"lon": "fx", "lat": "FY", "vs30": "v"},
+        ),
+        ("id,fx,fy,v\na,139.69,35.69,150\nb,139.69,35.69,200", {"lon": 2, "lat": 3, "vs30": 4}),
+        (
+            "My list\nid;fx;fy;v\na;139,69;35,69;150\nb;139,69;35,69;200",
+            {"lon": 2, "lat": 3, "vs30": 4},
+        ),
+        ("a,35.69,139.69,150,\n施設名,35.69,139.69,200,x", {"lon": 3, "lat": 2, "vs30": 4}),
+        ("lon,lat,vs30,AVS30\n139.69,35.69,1,150\n139.69,35.69,2,200", {"vs30": "AVS30"}),
+        ("lon,lat,v\n35.69,139.69,150\n35.69,139.69,200", {"lon": "lat", "lat": "lon", "vs30": 3}),
+    ],
+)
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_the_user_names_columns_by_heading_or_by_number(tmp_path, text, columns, ending):
+    path = tmp_path / f"list.{ending}"
+    path.write_text(text, encoding="utf-8")
+    if ending == "xlsx":
+        rows = [line.split(";" if ";" in text else ",") for line in text.splitlines()]
+        pd.DataFrame(rows).replace(",", ".", regex=True).to_excel(path, header=False, index=False)
+    table = read_list(path, columns=columns)
+    assert table.values[["lon", "lat", "vs30"]].to_numpy().tolist() == [
+        [*PLACE, 150],
+        [*PLACE, 200],
+    ]
+    assert table.cells.index[-1] == len(text.splitlines())
+
+
+@pytest.mark.parametrize(
+    "text, options, message",
+    [
+        ("id,fx,fy\n1,135.5,34.7", {}, "site_columns=.*crs"),
+        ("X,Y\n-150000,-45000", {}, "site_columns=.*crs"),
+        ("a,34.7,135.5", {}, "site_columns=.*crs"),
+        ("lon,lat\n-150000,-45000", {}, "site_columns names.*crs"),
+        ("lon,lat\n135.5,34.7", {"crs": "EPSG:6674"}, "no header row with X and Y"),
+        ("X,Y\n1,2", {"crs": "EPSG:0"}, "coordinate system cannot be used"),
+        ("a,b\n1,2", {"columns": {"easting": "a", "northing": "b"}}, "give crs"),
+        ("lon,lat\n135.5,34.7", {"columns": {"vs30": "AVS"}}, "has no column AVS"),
+        ("lon,lat\n135.5,34.7", {"columns": {"vs30": 3}}, "has no column 3"),
+        ("lon,lat\n135.5,34.7", {"columns": {"vs3": 2}}, "did you mean vs30"),
+        ("a,b\n135.5,34.7", {"columns": {"lon": "a", "lat": 1}}, "names the column 1 twice"),
+    ],
+)
+def test_a_refusal_names_the_options(tmp_path, text, options, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text, **options)
+
+
+#: 1 km north and 2 km east of zone VI's origin at 136° E, 36° N, where its scale is 0.9999. On
+#: GRS80 a degree there is 110,959 m northwards and 90,164 m eastwards.
+IN_ZONE_VI = [136 + 2000 / 0.9999 / 90164, 36 + 1000 / 0.9999 / 110959]
+
+
+@pytest.mark.parametrize(
+    "text, columns",
+    [
+        ("X,Y\n1000,2000", None),
+        ("Y座標,X座標\n2000,1000", None),
+        ("easting,northing\n2000,1000", None),
+        ("X,Y\n2000,1000", {"easting": "X", "northing": "Y"}),
+        ("1000,2000", {"northing": 1, "easting": 2}),
+    ],
+)
+def test_in_a_japanese_plane_system_x_is_the_northing(tmp_path, text, columns):
+    table, account = read(tmp_path, text, columns=columns, crs="EPSG:6674")
+    np.testing.assert_allclose(positions(table), [IN_ZONE_VI], atol=1e-5, rtol=0)
+    assert not codes(account, "warning")
+    typed = sites_of(at=(1000, 2000), crs="6674", vs30=400)
+    np.testing.assert_allclose(positions(typed), [IN_ZONE_VI], atol=1e-5, rtol=0)
+
+
+def test_in_utm_x_is_the_easting_and_swapped_axes_are_doubted(tmp_path):
+    table, _ = read(tmp_path, "X,Y\n500000,3900000", crs="EPSG:32653")
+    assert table.values["lon"].item() == pytest.approx(135)  # the zone's central meridian
+    _, account = read(tmp_path, "X,Y\n-45000,-150000\n-150000,-45000", crs="EPSG:6674")
+    [doubt] = notes_of(account, "outside_system_area")
+    assert list(doubt.labels) == [2] and doubt.values["hint"].values == {"east": "X", "north": "Y"}
+
+
+def test_the_old_datum_is_one_shift_by_every_route_and_is_doubted_on_remote_islands(tmp_path):
+    rows = "139.69,35.69\n124.2,24.4\n127.7,26.2\n131.2,25.8"
+    by_heading, account = read(tmp_path, f"経度(日本測地系),緯度(日本測地系)\n{rows}")
+    by_option, other = read(tmp_path, f"lon,lat\n{rows}", crs="EPSG:4301")
+    np.testing.assert_allclose(positions(by_option), positions(by_heading), atol=1e-9, rtol=0)
+    for one in (account, other):
+        assert list(notes_of(one, "tokyo_datum_on_islands")[0].labels) == [3, 5]
+
+
+@pytest.mark.parametrize("heading", ["CODE", "mesh_code", "5次メッシュコード"])
+def test_mesh_codes_give_the_centres_of_their_cells(tmp_path, heading):
+    cells = list(national.cells(third=[0, 7]))
+    table, _ = read(tmp_path, "\n".join([heading, *(str(code) for code, *_ in cells)]))
+    np.testing.assert_allclose(positions(table), [one[1:3] for one in cells], atol=1e-9, rtol=0)
+
+
+def test_a_larger_cell_has_the_mean_centre_of_its_parts(tmp_path):
+    centres = {str(code): place for code, *place, _ in national.cells()}
+    larger = ["533900", "53390027", "533900273", "5339-00-27"]
+    table, account = read(tmp_path, "\n".join(["mesh_code", *larger, "5339"]))
+    for code, found in zip(larger, positions(table), strict=False):
+        parts = [x for own, x in centres.items() if own.startswith(code.replace("-", ""))]
+        np.testing.assert_allclose(found, np.mean(parts, axis=0), atol=1e-9, rtol=0)
+    assert list(notes_of(account, "position_unreadable")[0].labels) == [6]
+
+
+def write_layer(path, name, height=5.0, encoding="cp932"):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    schema = {"geometry": "Point", "properties": {"name": "str", "height": "float:8.3"}}
+    with fiona.open(path, "w", "ESRI Shapefile", schema, "EPSG:6668", encoding=encoding) as layer:
+        point = {"type": "Point", "coordinates": PLACE}
+        layer.write({"geometry": point, "properties": {"name": name, "height": height}})
+    return path
+
+
+def test_a_shapefile_keeps_its_letters_and_its_undeclared_decimals(tmp_path):
+    path = write_layer(tmp_path / "walls.shp", "髙島㈱", 5.5)
+    path.with_suffix(".cpg").write_text("SJIS")
+    table = bytearray(path.with_suffix(".dbf").read_bytes())
+    assert struct.unpack_from("BB", table, 64 + 16) == (
+        8,
+        3,
+    )  # the second field's width and decimals
+    table[64 + 17] = 0
+    path.with_suffix(".dbf").write_bytes(table)
+    assert read_list(path).cells[["name", "height"]].to_numpy().tolist() == [["髙島㈱", "5.5"]]
+
+
+def test_a_second_layer_of_the_same_name_is_named(tmp_path):
+    for folder in ("13", "27"):
+        write_layer(tmp_path / "in" / folder / "schools.shp", folder)
+    with noted("layers_unread", layer="13/schools", others=["27/schools"]):
+        read_list(shutil.make_archive(tmp_path / "two", "zip", tmp_path / "in"))
+
+
+def test_a_heading_is_no_formula_and_comes_back(tmp_path):
+    table, _ = read(tmp_path, "lon,lat,=1+1\n139.69,35.69,a")
+    write_table(table.cells, tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_text().startswith("lon,lat,'=1+1")
+    assert list(read_list(tmp_path / "out.csv").cells) == ["lon", "lat", "=1+1"]
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=40)
+@given(
+    lon=st.integers(130 * 6000, 141 * 6000),
+    lat=st.integers(31 * 6000, 43 * 6000),
+    vs30=st.sampled_from(["vs30", "AVS30", "Vs30 (m/s)"]),
+    datum=st.sampled_from(["世界測地系", "日本測地系"]),
+)
+def test_a_list_gives_stations_and_places_the_same_sites(tmp_path_factory, lon, lat, vs30, datum):
+    """The positions are drawn in hundredths of a minute."""
+    cells = [f"{x // 6000},{x % 6000 / 100}" for x in (lat, lon)]
+    text = f"station,lat,lat_min,lon,lon_min,{vs30},測地系\nA,{','.join(cells)},250,{datum}"
+    folder = tmp_path_factory.mktemp("list")
+    table, _ = read(folder, text)
+    stations = read_stations(folder / "list.csv")[["lon", "lat", "vs30"]].to_numpy()
+    np.testing.assert_array_equal(stations, table.values[["lon", "lat", "vs30"]])
+    miss = np.abs(stations[0] - [lon / 6000, lat / 6000, 250]).max()
+    assert miss < 1e-9 if datum == "世界測地系" else 0.002 < miss < 0.005
+
+
+@pytest.mark.parametrize("command", [f"shakemap {QUAKE}", "hazard MODEL --no-run"])
+def test_one_rule_of_precedence_in_each_command(cli, tmp_path, command):
+    national.write(tmp_path)
+    _, lon, lat, of_mesh = next(national.cells())
+    rows = [f"own,{lon},{lat},777", f"mesh,{lon},{lat},", "typed,139.69,35.69,"]
+    Path("list.csv").write_text("\n".join(["name,fx,fy,vs30", *rows]))
+    where = f"--points list.csv --site-columns lon=fx lat=3 --site-model {national.TILE} --vs30 333"
+    cli(f"{command.replace('MODEL', str(MODEL))} {where} --out out")
+    [path] = [*Path("out").glob("shakemap.csv"), *Path("out").glob("hazard_sites.csv")]
+    assert pd.read_csv(path)["vs30_used"][:3].tolist() == [777, of_mesh, 333]
+
+
+def test_a_blank_vs30_is_never_the_default(tmp_path):
+    def shaken(**columns):
+        places = pd.DataFrame({"lon": [135.1, 135.2], "lat": 34.7, **columns})
+        return analysis.shakemap(imts="PGV", mag=7, epicentre=(135, 34.6), points=places)
+
+    found = shaken(vs30=[250, None])
+    assert found.medians["median"].isna().tolist() == [False, True]
+    assert list(notes_of(found, "vs30_missing")[0].labels) == [1]
+    assert "places_at_default_vs30" in codes(shaken(), "warning")
+
+
+def test_stations_take_the_same_options(cli):
+    Path("records.csv").write_text("event,station,mag,PGA_larger\nE,A,7,0.2\nE,B,7,0.1")
+    Path("stations.csv").write_text("A,1000,2000,250\nB,,,300")
+    named = "--site-columns station=1 northing=2 easting=3 vs30=4 --crs EPSG:6674"
+    cli(f"flatfile records.csv --stations stations.csv {named} --out flat.csv")
+    found = pd.read_csv("flat.csv")[["lon", "lat", "vs30"]]
+    np.testing.assert_allclose(
+        found, [[*IN_ZONE_VI, 250], [np.nan, np.nan, 300]], atol=2e-5, rtol=0
+    )

@@ -63,6 +63,8 @@ def users_files(tmp_path, monkeypatch):
     schools = "名称,緯度,経度\n第一小学校,35.34,139.01\n第二小学校,35.4,139.1\n"
     Path("schools.csv").write_text(schools, encoding="cp932")
     Path("places.csv").write_text("station,lon,lat\nA,139.01,35.34\nB,139.1,35.4\n")
+    Path("boreholes.csv").write_text("孔番,北,東\nB-1,35.34,139.01\n", encoding="utf-8")
+    Path("survey.csv").write_text("name,X,Y\nA,-72900,-74800\n")
     Path("recorded.csv").write_text("station,lon,lat,PGA_larger\nA,139.1,35.45,0.2\n")
     Path("mine.csv").write_text("Quake,Site,M,Distance,Peak\nA,1,6.5,30,120\nA,2,6.5,60,45\n")
     Path("gmpe_logic_tree.xml").write_text(

@@ -8,6 +8,7 @@ from importlib import import_module
 
 from sphinx.application import Sphinx
 
+from oq_japan_gmpe.analysis import Result
 from oq_japan_gmpe.cli.parser import build_parser
 
 PUBLIC_MODULES = ("analysis", "figures", "records", "", "imt", "components", "errors")
@@ -58,6 +59,8 @@ def python_interface() -> Iterator[str]:
                 is_result = any(x[0] == "_" for x in getattr(thing, "__dataclass_fields__", ()))
                 name += "()" if is_result else ""
                 yield f".. autoclass:: {name}\n   :members:\n   :undoc-members:"
+                if issubclass(thing, Result):
+                    yield "   :inherited-members: tuple"
                 yield "   :exclude-members: COEFFS\n"
             else:
                 yield f".. autofunction:: {name}\n"

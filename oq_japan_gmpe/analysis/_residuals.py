@@ -11,7 +11,7 @@ from oq_japan_gmpe.analysis._result import Result, printed
 from oq_japan_gmpe.empirical.flatfiles.opening import open_flatfile, with_released_keywords
 from oq_japan_gmpe.empirical.flatfiles.selectors import Selectors
 from oq_japan_gmpe.empirical.regression.digest import weightiest
-from oq_japan_gmpe.empirical.regression.ranking import ResidualTables, rank
+from oq_japan_gmpe.empirical.regression.ranking import WeightedResiduals, rank
 from oq_japan_gmpe.empirical.regression.weights import write_trees
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source
@@ -26,16 +26,14 @@ from oq_japan_gmpe.notes.account import BY_A_MODEL
 _PRINTED = ["imt", "model", "count", "events", "bias", "se_bias", "tau", "phi", "llh", "edr"]
 
 
-class Residuals(ResidualTables, Result):
+class Residuals(WeightedResiduals, Result):
     """
     Observed less predicted, in natural logarithms or in units of intensity. It unpacks into
     ``residuals`` and ``ranking``.
     """
 
-    #: The models' LLH weights at each IMT and at ``"all"``, with their bootstrap
-    weights: pd.DataFrame
     models: list[Model]
-    #: By model, why its scores may flatter it
+    #: The reason why a model's scores may flatter it, by model
     _caveats: dict[str, Text]
     #: The logic trees that ``save`` writes
     _trees: JobFolder

@@ -1,4 +1,4 @@
-"""What a model is. Each of ours declares it once, and a wrapper composes it from its members'."""
+"""The facts about a model. Each of ours declares them once, and a wrapper composes its members'."""
 
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
@@ -25,7 +25,7 @@ class DataRange(NamedTuple):
 
     model: str
     limits: Mapping[str, Limit]
-    #: What the magnitude that is given passes through on its way there, innermost first
+    #: The conversions between the magnitude that is given and the paper's, innermost first
     conversions: tuple[MagnitudeScale, ...] = ()
     #: Whether it is second-hand. Such a model does not warn of its range by itself.
     is_quoted: bool = False
@@ -63,7 +63,7 @@ class Description(NamedTuple):
     """The facts about a model that the engine's declarations lack."""
 
     magnitude: Magnitude = Magnitude()
-    #: In our words, or None for one that we have no word for
+    #: The component in our words, or None for one that we have no word for
     component: str | None = None
     #: Whether it holds models of different components
     mixes_components: bool = False
@@ -72,35 +72,35 @@ class Description(NamedTuple):
     earthquake_types: frozenset[str] | None = None
     #: Whether it is a national method, whose options J-SHIS sets for each group of sources
     follows_groups: bool = False
-    #: Its own relation from PGV to JMA intensity
+    #: The name of its own relation from PGV to JMA intensity
     intensity_relation: str = ""
-    #: What it takes a job's intensity from, ``PGV`` or ``JMA``, if it gives that by itself
+    #: The IMT, ``PGV`` or ``JMA``, from which it gives a job's intensity by itself, if it does
     intensity_from: str = ""
     #: The class of the paper's relation that it is, or only adjusts
     relation: Any = None
     #: The pass band of its records in Hz, where that is narrow
     band: tuple[float, float] | None = None
-    #: Within this many km of a rupture, it is known to be too low
+    #: The rupture distance in km within which it is known to be too low
     near_field: float = 0.0
     #: The Vs30 in m/s at which its ground class changes; None if only a trial can tell
     ground_classes: tuple[float, ...] | None = None
     #: The depth that it takes: ``hypocentre``, or ``closest`` for the rupture's nearest point
     depth: str = "hypocentre"
-    #: Its quantities in words, if they can be told better than by its list of IMTs
+    #: The quantities in words, if they can be told better than by its list of IMTs
     offers: str = ""
     #: The papers of the relations in it
     citations: tuple[str, ...] = ()
     #: Each of its numbers or choices that is not read straight from print
     not_printed: tuple[str, ...] = ()
-    #: What one must know before designing on it, each as a sentence
+    #: The facts that one must know before designing on it, each as a sentence
     cautions: tuple[str, ...] = ()
-    #: Its calibrated models, outermost first, and its tables of station terms
+    #: The calibrated models in it, outermost first, and then its tables of station terms
     calibrations: tuple[Any, ...] = ()
     station_terms: tuple[Any, ...] = ()
 
     @property
     def motion(self) -> str:
-        """``horizontal``, ``vertical`` or ``vh_ratio``."""
+        """The kind of motion that it predicts: ``horizontal``, ``vertical`` or ``vh_ratio``."""
         if self.component and self.component.startswith("vertical"):
             return "vh_ratio" if "/" in self.component else "vertical"
         return "horizontal"
@@ -111,7 +111,7 @@ class Description(NamedTuple):
         return all(one.is_complete for one in self.data)
 
     def spans(self, quoted: bool = True) -> dict[str, tuple[float, float]]:
-        """By input, the span that all its data share; on request without the ``quoted`` ranges."""
+        """The range of each input that all its data share; on request without ``quoted`` ones."""
         shared: dict[str, tuple[float, float]] = {}
         for one in self.data:
             for name in one.limits if quoted or not one.is_quoted else ():
@@ -121,14 +121,14 @@ class Description(NamedTuple):
         return shared
 
     def behind(self, scale: MagnitudeScale) -> "Description":
-        """The same model, once a wrapper takes Mw and gives it JMA magnitude by this rule."""
+        """The description once a wrapper takes Mw and gives the model Mj by this rule."""
         rule = self.magnitude.rule if scale.conversion == "none" else scale
         data = tuple(one._replace(conversions=(*one.conversions, scale)) for one in self.data)
         return self._replace(magnitude=Magnitude(MW, frozenset({MJ}), rule), data=data)
 
 
 def combined(parts: Collection[Description]) -> Description:
-    """That of a model that takes Mw, and passes it on to each of several parts."""
+    """The description of a model that takes Mw, and passes it on to each of several parts."""
     components = {one.component for one in parts}
     central = {"geometric_mean" if one in (None, "random") else one for one in components}
     types = [one.earthquake_types for one in parts if one.earthquake_types is not None]

@@ -19,7 +19,7 @@ Trace = tuple[tuple[float, float], ...]
 
 
 def distance_from(trace: Trace, lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
-    """In km, positive on the right of the trace: for a front, towards the trench."""
+    """The distance in km from a trace, positive on its right: for a front, towards the trench."""
     from openquake.hazardlib import geo
 
     lons, lats = (np.tile(one, (2, 1)) for one in np.transpose(trace))

@@ -41,7 +41,7 @@ def require_longitude_first(lon: float, lat: float) -> None:
 
 
 def check_epicentre(lon: float, lat: float) -> None:
-    """Also warn if they are far from Japan."""
+    """Refuse an impossible epicentre, and warn of one that is far from Japan."""
     require_longitude_first(lon, lat)
     if not JAPAN.holds(lon, lat):
         hint = Text("is_longitude", lon=-lon) if JAPAN.holds(-lon, lat) else Text("japan_is_about")
@@ -49,7 +49,7 @@ def check_epicentre(lon: float, lat: float) -> None:
 
 
 def shifted_datum(lon: ArrayLike, lat: ArrayLike, to_tokyo: bool = False) -> tuple[Any, Any]:
-    """From the old Tokyo datum to today's, or back."""
+    """Longitudes and latitudes moved from the old Tokyo datum to today's, or back."""
     from pyproj import Transformer
 
     # Named, since for want of a grid file PROJ's own choice for JGD2011 is not to shift at all.

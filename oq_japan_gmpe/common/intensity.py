@@ -69,7 +69,7 @@ def pgv_at_intensity(intensity: float, relation: str = DEFAULT_RELATION) -> floa
 
 
 def reported_intensity(intensity: ArrayLike) -> np.ndarray:
-    """As JMA reports it: rounded to two decimals, of which the second is then dropped."""
+    """The intensity as JMA reports it: rounded to two decimals, less the second of those."""
     return np.floor(np.asarray(intensity, float) * 100 + 0.5 + 1e-9) // 10 / 10
 
 

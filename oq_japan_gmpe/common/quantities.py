@@ -82,7 +82,7 @@ def parse_quantity(text: object) -> Quantity:
 
 
 def family_of(imt: object) -> str:
-    """``SA`` for ``SA(1.0)``, and likewise for any of the engine's IMTs."""
+    """The name of an IMT without its period or other parameter: ``SA`` for ``SA(1.0)``."""
     return str(imt).partition("(")[0].strip()
 
 

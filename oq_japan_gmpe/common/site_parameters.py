@@ -18,7 +18,7 @@ VS30_RANGE = (10.0, 6000.0)
 
 
 class SiteParameter(NamedTuple):
-    """What a site parameter is, in the engine's unit, and the values that it can have."""
+    """A site parameter's meaning, its unit in the engine, and the values that it can have."""
 
     meaning: str
     unit: str

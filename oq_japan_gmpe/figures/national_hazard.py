@@ -16,8 +16,15 @@ from oq_japan_gmpe.figures.curves import curves_figure, spectra_figures
 from oq_japan_gmpe.figures.design import shown_imts
 from oq_japan_gmpe.figures.hazard import DEFAULT_SITES, UNMAPPED_SITES
 from oq_japan_gmpe.figures.maps import Atlas
-from oq_japan_gmpe.hazard import tables as results
 from oq_japan_gmpe.hazard.curves.hazard_curves import FRACTILES
+from oq_japan_gmpe.hazard.tables import (
+    HEADLINE_CLASS,
+    HazardTables,
+    at_sites,
+    has_results,
+    maps_of,
+    site_names,
+)
 from oq_japan_gmpe.hazard.trees.logic_trees import TREE_MEAN
 
 #: As the engine names them, by which the curves get their look
@@ -26,19 +33,19 @@ _STATISTICS = {label: f"quantile-{share:g}" for label, share in FRACTILES.items(
 
 @style.collected
 def draw_hazard(
-    hazard: results.HazardTables, sites: Sequence[int] | None = None
+    hazard: HazardTables, sites: Sequence[int] | None = None
 ) -> Iterator[tuple[str, Figure]]:
     """
     The curves and spectra of the result of :func:`analysis.hazard`, and with ten sites or more its
     maps. ``sites`` are numbers from its column ``site``; by default up to three are drawn.
     """
-    count = len(results.site_names(hazard))
-    if not results.has_results(hazard):
+    count = len(site_names(hazard))
+    if not has_results(hazard):
         raise InputError("there is nothing to draw, since the job was only written (run=False)")
     chosen = sites or np.unique(np.linspace(0, count - 1, DEFAULT_SITES).round().astype(int))
     for site in set(chosen) - set(range(count)):
         raise InputError(f"there is no site {site}: they run from 0 to {count - 1}")
-    some = results.at_sites(hazard, list(chosen))
+    some = at_sites(hazard, list(chosen))
     curves, levels = _labelled(some.curves), _labelled(some.levels)
     title, years = hazard.scene.description, f"in {hazard.years} yr"
     drawn = dict(spectra_figures(levels, title, years))
@@ -71,8 +78,8 @@ def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(model=models, place=rows["place"] + ground)
 
 
-def _maps(hazard: results.HazardTables) -> Iterator[tuple[str, Figure]]:
-    maps = results.maps_of(hazard)
+def _maps(hazard: HazardTables) -> Iterator[tuple[str, Figure]]:
+    maps = maps_of(hazard)
     atlas = Atlas(maps["hazard_map"])
     for imt in dict.fromkeys(field.imt for field in maps["hazard_map"].fields):
         fields = [one for one in maps["hazard_map"].fields if one.imt == imt]
@@ -85,7 +92,7 @@ def _maps(hazard: results.HazardTables) -> Iterator[tuple[str, Figure]]:
         chances = [
             replace(one, component="")
             for one in maps["probability_map"].fields
-            if f", {results.HEADLINE_CLASS} or more" in one.model
+            if f", {HEADLINE_CLASS} or more" in one.model
         ]
         label = f"Probability of JMA intensity 6-lower or more in {hazard.years} years"
         if chances:

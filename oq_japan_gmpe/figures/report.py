@@ -18,8 +18,17 @@ from oq_japan_gmpe.figures.curves import curves_figure
 from oq_japan_gmpe.figures.design import NAMED_SHARE, chance, leading
 from oq_japan_gmpe.figures.source_map import sources_figure
 from oq_japan_gmpe.gsim.common.ground_groups import VS30_EDGES
-from oq_japan_gmpe.hazard import tables as results
 from oq_japan_gmpe.hazard.design.tables import ALL_SOURCES
+from oq_japan_gmpe.hazard.tables import (
+    HEADLINE_IMTS,
+    HazardTables,
+    at_sites,
+    describe_site,
+    design_at,
+    places_and_sites,
+    site_names,
+    sources_of,
+)
 from oq_japan_gmpe.notes import WARNING
 
 #: Ours: with more sites than this, the page has one line for each place and details of the first
@@ -38,14 +47,14 @@ _MARKS = {
 Tables = Mapping[str, pd.DataFrame]
 
 
-def design_report(hazard: results.HazardTables) -> str:
+def design_report(hazard: HazardTables) -> str:
     """
     The result of :func:`analysis.hazard` with ``design=True``, as the text of an HTML page that
     needs no other file.
     """
     if not hazard.design:
         raise InputError("a report needs the design values: call hazard with design=True")
-    sites = results.site_names(hazard).index[:DETAILED_SITES]
+    sites = site_names(hazard).index[:DETAILED_SITES]
     account = hazard.account
     assumed = [
         *(f"we take {x}" for x in account.details("taken")),
@@ -117,12 +126,12 @@ def _per_cent(share: float) -> str:
     return "unknown" if pd.isna(share) else f"{share:.0%}"
 
 
-def _summary(hazard: results.HazardTables) -> str:
+def _summary(hazard: HazardTables) -> str:
     """A line for every row of the list."""
-    values = results.design_at(hazard)["design_values"]
+    values = design_at(hazard)["design_values"]
     values = values[values["component"] != "vertical"]
-    shown = values[values["imt"].isin(results.HEADLINE_IMTS)]
-    sites, tables = results.places_and_sites(hazard), [_element("h2", "All places")]
+    shown = values[values["imt"].isin(HEADLINE_IMTS)]
+    sites, tables = places_and_sites(hazard), [_element("h2", "All places")]
     for poe, rows in (shown if len(shown) else values).groupby("poe", sort=False):
         on_bedrock = rows.assign(level=rows["bedrock_level"], nonlinear=False).dropna(
             subset="level"
@@ -143,14 +152,14 @@ def _summary(hazard: results.HazardTables) -> str:
     return "".join(tables)
 
 
-def _site(hazard: results.HazardTables, site: int) -> Iterator[str]:
+def _site(hazard: HazardTables, site: int) -> Iterator[str]:
     tables, years, alone = (
-        results.design_at(hazard, site),
+        design_at(hazard, site),
         hazard.years,
-        results.at_sites(hazard, [site]),
+        at_sites(hazard, [site]),
     )
     [(lon, lat, vs30)] = alone.sites[["lon", "lat", "vs30"]].to_numpy()
-    yield _element("h2", results.describe_site(hazard, site))
+    yield _element("h2", describe_site(hazard, site))
     # The durations always come from Kawashima's relation, and by default the vertical does too.
     if pd.notna(vs30):
         name = _GROUND_CLASSES[np.searchsorted(VS30_EDGES, vs30)]
@@ -180,7 +189,7 @@ def _site(hazard: results.HazardTables, site: int) -> Iterator[str]:
     )
 
     yield _element("h3", "Controlling earthquakes")
-    named, sources = design.named_earthquakes(tables), results.sources_of(hazard)
+    named, sources = design.named_earthquakes(tables), sources_of(hazard)
     yield _controlling(named, values, years)
     largest = named.sort_values("share", ascending=False, kind="stable")["code"].unique()
     yield _picture("controlling sources", sources_figure, [sources[x] for x in largest], lon, lat)
@@ -289,7 +298,7 @@ def _conditional(rows: pd.DataFrame, title: str, years: int) -> str:
     return _table(["Source", "Share", *headings], lines, caption)
 
 
-def _inputs(hazard: results.HazardTables) -> list[tuple[str, str]]:
+def _inputs(hazard: HazardTables) -> list[tuple[str, str]]:
     sources = hazard.sources[hazard.sources["source"] != ""]
     return [
         *hazard.inputs.items(),

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from oq_japan_gmpe.common.intensity import INTENSITY
+from oq_japan_gmpe.empirical.regression.ranking import WeightedResiduals
 from oq_japan_gmpe.figures import ranking, style
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES
 
@@ -18,7 +19,7 @@ BINS = 8
 
 
 @style.collected
-def draw_residuals(result: Any) -> Iterator[tuple[str, Figure]]:
+def draw_residuals(result: WeightedResiduals) -> Iterator[tuple[str, Figure]]:
     """For each IMT, trends and histograms by model; then the scatter by period, and the weights."""
     residuals = result.residuals
     distance = next((name for name in DISTANCES if name in residuals), "Distance")

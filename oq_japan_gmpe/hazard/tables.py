@@ -33,7 +33,7 @@ class HazardTables:
     poes: Sequence[float]
     #: Every source and every file: ``used``, or skipped for a ``reason``
     sources: pd.DataFrame
-    #: What was assumed, taken and missing
+    #: The notes of what was assumed, taken and missing
     account: Account
     #: The caption of its figures, with the credit
     scene: MapAnnotation
@@ -48,11 +48,11 @@ class HazardTables:
     _design: Mapping[str, pd.DataFrame]
     #: Whether positions are text, as the list has them
     _as_typed: bool = False
-    #: Those of a logic tree's branches and fractiles
+    #: The curves of a logic tree's branches and fractiles
     _branches: Sequence[Curves] = ()
     #: The spectra on engineering bedrock
     _bedrock: Sequence[Curves] = ()
-    #: Whole, for a map
+    #: The unfiltered sources, for a map
     _sources: Sequence[Source] = ()
     #: The patterns' weights, if we had to assume some
     _weights: pd.DataFrame | None = None
@@ -133,7 +133,7 @@ class HazardTables:
 
 
 def tables_of(hazard: HazardTables) -> dict[str, pd.DataFrame]:
-    """By the name of its file, with the list's cells as typed."""
+    """The tables by file name, with the list's cells as they were typed."""
     typed = replace(hazard, _as_typed=True)
     tables = {
         "hazard_curves": typed.curves,
@@ -150,12 +150,12 @@ def tables_of(hazard: HazardTables) -> dict[str, pd.DataFrame]:
 
 
 def has_results(hazard: HazardTables) -> bool:
-    """It has none if its job was only written."""
+    """Whether the job has been run, and not only written."""
     return bool(hazard._curves)
 
 
 def site_names(hazard: HazardTables) -> pd.Series:
-    """By site, what the first of its rows is called."""
+    """The name of each site, which is that of its first row in the list."""
     names = hazard._places.names.set_axis(hazard._site_numbers)
     return names[~names.index.duplicated()].drop(-1, errors="ignore")
 
@@ -170,7 +170,7 @@ def places_and_sites(hazard: HazardTables) -> pd.DataFrame:
 
 
 def describe_site(hazard: HazardTables, site: int) -> str:
-    """Its number, its position and ground, and the places that share it."""
+    """A heading for one site: its number, its places, its position and its Vs30."""
     lon, lat, vs30 = hazard._sites.loc[site, ["lon", "lat", "vs30"]]
     names = hazard._places.names[hazard._site_numbers == site] if hazard._places.is_list else []
     where = f"{lon:.4f}°E, {lat:.4f}°N, Vs30 {vs30:g} m/s"
@@ -186,7 +186,7 @@ def design_at(hazard: HazardTables, site: int | None = None) -> dict[str, pd.Dat
 
 
 def at_sites(hazard: HazardTables, sites: Sequence[int]) -> HazardTables:
-    """For some sites alone, with its tables in the layout of a calculation's."""
+    """The result for some sites alone, with its tables in the layout of a calculation's."""
     names = site_names(hazard)
     where = hazard._sites.loc[sites, ["lon", "lat", "vs30"]].assign(site=sites, place=names[sites])
     places = SiteTable("", where, where, {}, is_list=True)
@@ -194,7 +194,7 @@ def at_sites(hazard: HazardTables, sites: Sequence[int]) -> HazardTables:
 
 
 def sources_of(hazard: HazardTables) -> dict[str, Source]:
-    """By code."""
+    """The unfiltered sources, by J-SHIS's code."""
     return {one.code: one for one in hazard._sources}
 
 

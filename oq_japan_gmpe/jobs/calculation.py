@@ -85,7 +85,7 @@ class Calculation:
                 self.hypocentre = rupture.hypocenter.x, rupture.hypocenter.y, rupture.hypocenter.z
 
     def outside_data(self) -> dict[str, np.ndarray]:
-        """By branch, which sites of a scenario with one rupture are beyond the model's data."""
+        """A mask by branch of the sites beyond its data, for a scenario with one rupture."""
         if self._earthquake is None:
             return {}
         return beyond_data(self._first_models(), self._earthquake, self._sites)
@@ -180,7 +180,7 @@ class Calculation:
 
 
 def _morikawa_divided_by_g(store: Any) -> bool | None:
-    """None if the installed engine made the calculation, for then it can be tried."""
+    """Whether the job's engine divided Morikawa's PGV and intensity by g; None for this engine."""
     version = str(store["/"].attrs.get("engine_version", __version__))
     release = tuple(map(int, re.findall(r"\d+", version)[:2]))
     return None if version.startswith(__version__) else release < (3, 26)

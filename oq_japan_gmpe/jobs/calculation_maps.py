@@ -1,4 +1,4 @@
-"""What a finished calculation has to map."""
+"""The maps of a finished calculation."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from oq_japan_gmpe.maps.site_values import MapAnnotation, SiteValues
 
 
 def annotation_of(calculation: Calculation) -> MapAnnotation:
+    """The caption and the rupture's outline for a calculation's maps."""
     source = calculation.rupture, calculation.hypocentre
     return MapAnnotation(calculation.description, *source, region=calculation.region)
 
@@ -36,7 +37,7 @@ def has_one_level(calculation: Calculation) -> bool:
 
 
 def probability_maps(calculation: Calculation) -> SiteValues:
-    """Of a job with one level for each IMT. The level is in the model's name."""
+    """The probabilities of a job with one level for each IMT. The model's name has the level."""
     rows = _mean(calculation.curves)
     names = rows["model"] + rows["level"].map(", above {:.4g} ".format) + rows["unit"]
     rows = rows.assign(model=names, unit="probability", component=calculation.component or "")
@@ -49,7 +50,7 @@ def _mean(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def levels_of(calculation: Calculation, rows: pd.DataFrame) -> SiteValues:
-    """These rows of its ``maps``, with the probability in the model's name."""
+    """The levels in these rows of its ``maps``, with the probability in the model's name."""
     years = f"in {calculation.investigation_time:g} yr"
     names = rows["model"] + rows["poe"].map(lambda poe: f", {100 * poe:g}% {years}")
     rows = rows.assign(model=names, component=calculation.component or "")

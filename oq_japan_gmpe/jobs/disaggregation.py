@@ -27,7 +27,7 @@ def _centres(store: Any, axis: str, site: int) -> np.ndarray:
 def read_bins(
     store: Any, job: Any, site: int, m: int, branches: list[str]
 ) -> Iterator[tuple[str, dict[str, Any]]]:
-    """For one site and IMT: the branch or ``mean``, with the columns of each kind and poe."""
+    """The bins of one site and IMT: each branch or ``mean``, with columns for each kind and poe."""
     groups = {"disagg-rlzs": branches, "disagg-stats": (["mean"] if len(branches) > 1 else [])}
     for group, labels in groups.items():
         for kind in job.disagg_outputs if group in store else ():

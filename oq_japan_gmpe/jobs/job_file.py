@@ -23,8 +23,8 @@ def write_job(
     first_branch: int = 1,
 ) -> Path:
     """
-    ``settings`` are the other lines of the ``job.ini``. Jobs that share a folder have the same
-    sites, each its own ``suffix``, and numbers for their branches that follow on.
+    Write a job, and return its ``job.ini``, whose other lines are the ``settings``. Jobs that share
+    a folder have the same sites, each its own ``suffix``, and branch numbers that follow on.
     """
     folder.mkdir(parents=True, exist_ok=True)
     write_table(engine_site_model(sites), folder / "site_model.csv")

@@ -1,4 +1,4 @@
-"""Where a job is written and run."""
+"""The folder in which a job is written and run."""
 
 import shutil
 import tempfile

@@ -23,7 +23,7 @@ def require_nonzero(models: Sequence[Model], sites: pd.DataFrame, remedy: str) -
 
 
 def engine_site_model(sites: pd.DataFrame) -> pd.DataFrame:
-    """With the user's IDs if the engine can take them, and the Vs30 that it insists on."""
+    """The sites as a job's site model, with a Vs30, and the user's IDs if the engine takes them."""
     unusable = list(sites.columns.intersection(SITE_IDS))
     if has_engine_ids(sites):
         unusable.remove("custom_site_id")

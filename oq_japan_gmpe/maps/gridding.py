@@ -28,7 +28,7 @@ class Sampler(NamedTuple):
         return np.sum(values[self.sites] * self.weights, axis=0)
 
     def geometric(self, values: np.ndarray) -> np.ndarray:
-        """For amplitudes, which vary evenly in their logarithm."""
+        """The values at the pixels, interpolated in their logarithm, as amplitudes need."""
         chosen = values[self.sites]
         return np.exp(np.sum(np.log(np.where(chosen > 0, chosen, np.nan)) * self.weights, axis=0))
 
@@ -53,12 +53,12 @@ class SiteArrangement:
         return self.lattice is not None or bool(narrow > 1e-4 * wide)
 
     def spacing(self) -> np.ndarray:
-        """Of the closer sites, in degrees of longitude and of latitude."""
+        """The spacing of the closer sites, in degrees of longitude and of latitude."""
         places = self._places(self.lon, self.lat)
         return np.percentile(KDTree(places).query(places, k=2)[0][:, 1], 25) / self._stretch
 
     def sampler(self, lons: np.ndarray, lats: np.ndarray) -> Sampler:
-        """For pixels with these middles, by latitude and then longitude."""
+        """The sampler for pixels with these centres, by latitude and then longitude."""
         x, y = np.meshgrid(lons, lats)
         if self.lattice is None:
             return self._between_sites(x, y)
@@ -93,7 +93,7 @@ class SiteArrangement:
 
 
 def _mesh_lattice(sites: pd.DataFrame) -> Lattice | None:
-    """That of J-SHIS's cells, or of every n-th one, unless the sites are scattered among them."""
+    """The lattice of J-SHIS's cells, or of every n-th one; None if the sites are scattered."""
     if "mesh_code" not in sites or not pd.api.types.is_integer_dtype(sites["mesh_code"]):
         return None
     columns, rows = cells.columns_and_rows(sites["mesh_code"])

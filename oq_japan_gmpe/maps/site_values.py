@@ -39,7 +39,7 @@ class Field:
 
 @dataclass(frozen=True)
 class MapAnnotation:
-    """What a map shows and says beside its values."""
+    """The caption, the notes and the outlines that a map shows beside its values."""
 
     description: str
     #: The surface projection of each part, as rows of longitude and latitude
@@ -58,7 +58,7 @@ class SiteValues:
     sites: pd.DataFrame
     fields: list[Field]
     scene: MapAnnotation
-    #: What the fields hold, which names the column of their values
+    #: The name of the column of values, such as ``median`` or ``level``
     value: str = "median"
     #: The user's list of places, if there is one
     listed: SiteTable | None = None
@@ -67,7 +67,7 @@ class SiteValues:
     def from_table(
         cls, table: pd.DataFrame, scene: MapAnnotation, value: str = "median"
     ) -> "SiteValues":
-        """From a long table by ``site``, ``model`` and ``imt``."""
+        """The values of a long table with ``site``, ``model`` and ``imt``."""
         table = table.dropna(subset="site").drop_duplicates(["site", "model", "imt"])
         places = table.drop_duplicates("site").set_index("site")
         sites = places[["lon", "lat", *places.columns.intersection(SITE_IDS)]]

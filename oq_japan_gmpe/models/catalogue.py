@@ -1,4 +1,4 @@
-"""What is installed."""
+"""The list of installed models, and the facts about each."""
 
 import inspect
 
@@ -52,7 +52,7 @@ def list_models() -> pd.DataFrame:
 
 
 def describe(name: str) -> pd.DataFrame:
-    """What any of the engine's models declares, as ``item`` and ``value`` rows."""
+    """The declarations and the description of any model, as ``item`` and ``value`` rows."""
     model = _declared(name)
     gsim, own = model.gsim, model.description
     families = declared_families(gsim)

@@ -103,7 +103,7 @@ def comparison_table(
 
 
 def _setting(geometry: Geometry, site: Mapping[str, Any]) -> str:
-    """For a caption: the values that the models got."""
+    """The rupture and site values that the models got, in words for a caption."""
     used = {"hypo_depth": geometry.depth, "dip": geometry.dip, **site}
     dip = used.pop("dip")
     source = "point source" if geometry.point_source else f"dip {dip:g}°, footwall"

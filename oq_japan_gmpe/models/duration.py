@@ -101,8 +101,8 @@ def durations_table(
     **site: Any,
 ) -> pd.DataFrame:
     """
-    For each magnitude and epicentral distance in km, the bracketed duration above ``threshold``,
-    or without one the envelope. Accelerations are in g, or in ``gal``.
+    The bracketed duration in s above ``threshold``, or without one the envelope, for each magnitude
+    and epicentral distance in km. Accelerations are in g, or in ``gal``.
     """
     unit, per_g = ("gal", GAL_PER_G) if gal else ("g", 1.0)
     options, frames = {**model.options, **site}, []

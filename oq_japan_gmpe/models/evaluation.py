@@ -109,7 +109,7 @@ def require_inputs(model: Model, available: Iterable[str], names: Iterable[str])
 
 
 def computed_imt(model: Model, imt: str) -> str:
-    """What to ask of the model: PGV for an intensity that it lacks, and otherwise the IMT."""
+    """The IMT to ask of the model: PGV for an intensity that it lacks, or else the IMT itself."""
     offered = declared_families(model.gsim)
     own = model.description
     lacks_it = imt not in offered or (own.intensity_relation and own.intensity_from != INTENSITY)
@@ -122,7 +122,7 @@ def _intensity_relation(model: Model) -> str:
 
 
 def intensity_origin(model: Model, imt: str) -> str:
-    """Where its intensity comes from, in words; nothing for another IMT."""
+    """The origin of a model's JMA intensity in words; empty for any other IMT."""
     if imt != INTENSITY:
         return ""
     if computed_imt(model, imt) == imt:
@@ -179,7 +179,7 @@ def _needs_no_place(model: Model, inputs: pd.DataFrame) -> bool:
 
 def evaluate(model: Model, imt: str, inputs: pd.DataFrame) -> pd.DataFrame:
     """
-    ``median``, then ``sigma``, ``tau`` and ``phi``, for each row. These are in natural
+    The ``median``, ``sigma``, ``tau`` and ``phi`` of each row. The three deviations are in natural
     logarithms, but for intensity in its own units.
     """
     _require_imt(model, imt)

@@ -26,7 +26,7 @@ RULES = {CRUSTAL_RULE: "Mw = 0.78 Mj + 1.08", "none": "Mw = Mj"}
 
 @dataclass(frozen=True)
 class Scale:
-    """That of the magnitudes given. Without a ``name``, every model takes them as they are."""
+    """The scale of the user's magnitudes. Without a ``name``, every model takes them unchanged."""
 
     name: str | None = None
     conversion: str | None = None
@@ -61,7 +61,7 @@ class Scale:
         return with_defaults(model, ["VerticalGMPE"], rule)
 
     def input_of(self, model: Model, mag: Any) -> Any:
-        """What to give the model, allowing for a ``mag_conversion`` of its own."""
+        """The magnitude to give the model, allowing for a ``mag_conversion`` of its own."""
         own = model.description.magnitude
         if self.name == MJ and own.rule:
             return np.round(own.rule.input_for(mag), 3)

@@ -41,15 +41,15 @@ class Model:
     label: str
     gsim: Any
     options: dict[str, Any]
-    #: In a logic tree, its weight by IMT, with "" for every other IMT
+    #: The weight in its logic tree by IMT, with "" for every other IMT; None outside a tree
     weights: dict[str, float] | None = None
     #: The tectonic region type of its branch set
     trt: str | None = None
-    #: What turns its PGV into intensity, if it has no intensity of its own
+    #: The relation that turns its PGV into intensity, if it has no intensity of its own
     intensity_relation: str = DEFAULT_RELATION
 
     def weight(self, imt: str) -> float:
-        """Its weight in a logic tree; 0 if it is in none."""
+        """The model's weight in its logic tree for this IMT; 0 if it is in none."""
         return self.weights.get(imt, self.weights[""]) if self.weights else 0.0
 
     @functools.cached_property
@@ -68,7 +68,7 @@ class Model:
 
     @property
     def motion(self) -> str:
-        """``horizontal``, ``vertical`` or ``vh_ratio``."""
+        """The kind of motion that it predicts: ``horizontal``, ``vertical`` or ``vh_ratio``."""
         return self.description.motion
 
     @property

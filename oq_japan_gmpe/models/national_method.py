@@ -21,7 +21,7 @@ def national_method_for(imt: str) -> str:
 
 
 def method_options(model: Model) -> dict[str, dict[str, Any]]:
-    """For each national method in the model, by name, the options that it was given."""
+    """The options that the user gave each national method in the model, by its name."""
     return {
         name: holder[name]
         for holder, name in walk(spelled_out({type(model.gsim).__name__: model.options}))
@@ -30,7 +30,7 @@ def method_options(model: Model) -> dict[str, dict[str, Any]]:
 
 
 def group_options(model: Model, group: Group) -> dict[str, dict[str, str]]:
-    """For each national method in the model, by name, the options that the group sets."""
+    """The options that a group of sources sets for each national method in the model, by name."""
     if not (model.description.follows_groups and group.kind):
         return {}
     found = {}

@@ -75,7 +75,7 @@ def note_class_edges(model: Model, imts: Sequence[str], places: SiteTable) -> No
 def class_edges(
     model: Model, imts: Sequence[str], sites: pd.DataFrame
 ) -> dict[float, tuple[float, str]]:
-    """Each Vs30 at which its median jumps, with the largest factor and the IMT that has it."""
+    """The largest jump of the median and its IMT, by each Vs30 in m/s where the class changes."""
     names = list(model.gsim.REQUIRES_SITES_PARAMETERS.intersection(sites))
     edges = model.description.ground_classes
     if "vs30" not in names or edges == ():

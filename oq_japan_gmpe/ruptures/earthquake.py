@@ -31,21 +31,21 @@ from oq_japan_gmpe.ruptures.outlines import outlines
 
 @dataclass(frozen=True)
 class Earthquake:
-    """A rupture as a job will see it."""
+    """The earthquake of a scenario, with its rupture as the engine's job will read it."""
 
     rupture: Any
-    #: Its file
+    #: The rupture as NRML
     text: bytes
-    #: As given, on ``scale``
+    #: The magnitude as it was given, on ``scale``
     mag: float
     scale: Scale
-    #: That of a J-SHIS fault, with what we had to assume of it
+    #: The name of a J-SHIS fault, and then the values that we had to assume for it
     name: str = ""
     assumed: Sequence[Text] = ()
     group: Group = Group("")
 
     def own_method(self, model: Model) -> Model:
-        """The model; or if it is a national method, that for this fault."""
+        """The model, with the options for this fault if it is a national method."""
         if model.description.follows_groups:
             if self.group.kind:
                 settings = [f"{name} {value}" for name, value in self.group.method.items()]
@@ -57,7 +57,7 @@ class Earthquake:
         return for_group(model, self.group)
 
     def describe(self, models: Sequence[Model]) -> str:
-        """For a caption."""
+        """The name, magnitude and depth in words, for a caption."""
         size = self.scale.describe(models, self.mag)
         text = f"{size} at {round(self.rupture.hypocenter.depth, 1):g} km depth"
         return f"{self.name}: {text}" if self.name else text
@@ -72,7 +72,7 @@ def choose_earthquake(
     mag_scale: str | None = None,
     mag_conversion: str | None = None,
 ) -> Earthquake:
-    """From the keywords of :func:`shakemap`."""
+    """The earthquake that these keywords of :func:`shakemap` describe."""
     if fault is not None and rupture_file is None and epicentre is None and geometry is None:
         return _of_fault(fault, mag, mag_scale, mag_conversion)
     scale = Scale(mag_scale, mag_conversion)

@@ -31,7 +31,7 @@ class NamedFault:
     file: str | os.PathLike[str]
     #: A code, or a part of a name that only one fault has
     name: str | None = None
-    #: By default 0° on a steep crustal fault, and otherwise 90°
+    #: The rake in degrees; by default 0 on a steep crustal fault, and otherwise 90
     rake: float | None = None
     #: Longitude, latitude and depth; by default the fault's middle
     hypocentre: tuple[float, float, float] | None = None
@@ -54,7 +54,7 @@ def rake_for(dip: float, kind: str) -> float:
 
 
 def assumed_rake(parts: np.ndarray, depth: float | None, kind: str) -> float:
-    """That of a fault's shape, by its dip averaged over the area."""
+    """The rake in degrees that we assume for a fault, from its dip averaged over its area."""
     if depth is not None:
         return 90.0
     _, _, _, length, width, _, dip = parts.T

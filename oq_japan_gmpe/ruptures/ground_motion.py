@@ -76,7 +76,7 @@ def try_out(
 def beyond_data(
     models: Sequence[Model], earthquake: Earthquake, sites: pd.DataFrame
 ) -> dict[str, np.ndarray]:
-    """By label, the sites that are beyond each model's data."""
+    """A mask of the sites that are beyond each model's data, by the model's label."""
     rupture, outside = _indexed(earthquake.rupture), {}
     for model in models:
         outside[model.label] = beyond = np.zeros(len(sites), bool)

@@ -84,7 +84,7 @@ def run_jobs(
 def _medians(
     calculation: Calculation, models: list[Model], imts: ImtsByModel, sites: pd.DataFrame
 ) -> Results:
-    """In the order of ``sites``, which the engine need not keep."""
+    """The job's medians in the order of ``sites``, which the engine need not keep."""
     fields = calculation.fields
     count = fields["site"].max() + 1
     rows = order_in_job(fields.iloc[:count], sites)

@@ -51,7 +51,7 @@ WARNED_SHARE = 0.1
 class ShakeMapTables:
     """The tables of a shake map. It unpacks into its ``medians`` and its ``calculation``."""
 
-    #: The same as ``medians``, as arrays, which for millions of sites are far smaller
+    #: The medians as arrays, which for millions of sites are far smaller than a table
     _site_values: SiteValues
     #: None if no job was run
     calculation: Calculation | None
@@ -200,7 +200,7 @@ def _footnotes(
 
 
 def _weighted_median(models: list[Model], imt: str, fields: list[Field]) -> list[Field]:
-    """That of a logic tree's branches, if they have one."""
+    """The weighted median of a logic tree's branches for one IMT, if they have one."""
     by_label = {field.model: field for field in fields if field.imt == imt}
     components = {label: field.component for label, field in by_label.items()}
     weights = weighted_branches(models, imt, components)

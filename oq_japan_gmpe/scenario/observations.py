@@ -33,7 +33,7 @@ def records_on_map(
 def read_records(
     flatfile: Source, imts: list[str], event: str | None, reading: Reading | None
 ) -> Flatfile:
-    """Those of one earthquake that have a position."""
+    """The records of one earthquake whose stations have a position."""
     reading = replace(reading or Reading(), rupture="")  # the map is the earthquake: none is needed
     table = joined(list(read_parts(flatfile, Request(imts, reading=reading))))
     names = table.column("event").fillna("").astype(str)
@@ -64,7 +64,7 @@ def read_records(
 
 
 def observations(table: Flatfile, wanted: Collection[Sequence[str]]) -> pd.DataFrame:
-    """For each pair of an IMT and a component."""
+    """The ``observed`` motion by station, for each wanted pair of an IMT and a component."""
     frames = []
     for imt, component in wanted:
         found = observed(table, imt, "geometric_mean" if component == "random" else component)

@@ -21,7 +21,7 @@ DEFAULT_RADIUS = 100.0
 
 @dataclass(frozen=True)
 class SiteRequest:
-    """:func:`analysis.hazard` describes each field."""
+    """The keywords for places and their ground. :func:`analysis.hazard` describes each."""
 
     at: Any = None
     points: AnyPath | pd.DataFrame | None = None

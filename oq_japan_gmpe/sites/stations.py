@@ -16,7 +16,7 @@ def read_stations(
     path: AnyPath, columns: SiteColumns | None = None, crs: str | None = None
 ) -> pd.DataFrame:
     """
-    Those of ``vs30``, ``site_class``, ``lon`` and ``lat`` that a list has, by station.
+    The ``vs30`` in m/s, ``site_class``, ``lon`` and ``lat`` by station, as far as a list has them.
 
     Names are made plain, so that :func:`clean` of a name finds it however wide its letters are.
     """

@@ -18,9 +18,8 @@ SIX = [
 
 @pytest.mark.filterwarnings("default::oq_japan_gmpe.ModelWarning")
 def test_six_models_print_few_warnings_and_the_account_has_all(cli):
-    printed = cli(
-        f"hazard {MODEL} --at 139.69 35.69 --vs30 300 --imt SA(1.0) --model {' '.join(SIX)} --format csv"
-    )
+    place = "--at 139.69 35.69 --vs30 300"
+    printed = cli(f"hazard {MODEL} {place} --imt SA(1.0) --model {' '.join(SIX)} --format csv")
     warned = [line for line in printed.err.splitlines() if line.startswith("warning: ")]
     assert 0 < len(warned) <= 5 and len(printed.err.splitlines()) <= 7
     assert "4.98" not in printed.err and "4.98" in Path("hazard/account.csv").read_text(

@@ -48,7 +48,7 @@ _SAME_PLACE = 1e-6
 
 
 class Design(NamedTuple):
-    """What to fit."""
+    """The terms that a calibration fits."""
 
     #: The inputs whose range is kept, and those of them that get a trend
     inputs: list[str]
@@ -97,7 +97,9 @@ def _form(rows: pd.DataFrame, name: str) -> _Form | None:
 
 
 def _knots(distances: np.ndarray) -> list[float]:
-    """Those that leave every stretch enough of the sorted distances, and two that differ."""
+    """
+    The knots in km that leave every stretch enough of the sorted distances, and two that differ.
+    """
     knots, start = [], 0
     for knot in KNOTS:
         end = int(np.searchsorted(distances, knot))
@@ -210,6 +212,8 @@ def _one_row_for_each_place(rows: pd.DataFrame, design: Design) -> pd.DataFrame:
 
 def _lasting_share(field: SiteField, rows: pd.DataFrame, phi_ss: float, design: Design) -> float:
     """
+    The share of the kriged site terms that holds for earthquakes that were left out.
+
     One earthquake's paths are alike at neighbouring stations, which kriging takes for ground. So
     this regresses the ``within``-event residuals of earthquakes left out on the others' terms.
     """

@@ -160,7 +160,7 @@ def _self_contained(model: Model) -> tuple[dict[str, Any], dict[str, str]]:
 
 
 def _design(view: Selection, trends: bool, interpolate: bool) -> tuple[Design, pd.Series]:
-    """What to fit, and each station's position among the design's."""
+    """The terms to fit, and each station's position among the design's."""
     table, inputs = view.table, ["mag", _distance(view.model), *(["hypo_depth"] if trends else [])]
     if interpolate and table.column("vs30").nunique() < 2:
         note("no_vs30_term")
@@ -186,7 +186,7 @@ def _design(view: Selection, trends: bool, interpolate: bool) -> tuple[Design, p
 
 
 def _usable_imts(view: Selection) -> list[str]:
-    """Those of the file's IMTs that the model predicts, in a component that the file has."""
+    """The file's IMTs that the model predicts, in a component that the file has."""
     in_file = dict.fromkeys(str(one).replace("PSA", "SA") for one in quantities_in(view.table))
     trial, usable = view.inputs[view.has_inputs].iloc[:1], []
     for imt in in_file:

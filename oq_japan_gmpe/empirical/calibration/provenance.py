@@ -16,7 +16,7 @@ from oq_japan_gmpe.notes import Text, note
 def provenance(
     view: Selection, rows: pd.Index, inputs: list[str], position_of: pd.Series
 ) -> dict[str, Any]:
-    """Those fields of the file, from the ``rows`` that were fitted. ``inputs`` are the design's."""
+    """The fields of ``calibration.json`` that describe the fitted ``rows`` and their ``inputs``."""
     table, model = view.table, view.model
     read = {*view.needed, *inputs}
     events = table.frame["event"][rows]

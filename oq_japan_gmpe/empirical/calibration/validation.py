@@ -28,7 +28,7 @@ NOTHING = "nothing"
 
 
 def _scores(rows: pd.DataFrame, suffix: str) -> dict[str, float]:
-    """Where a row is the mean of two horizontals, each of them counts as an observation."""
+    """The scores of these rows. A row that is the mean of two horizontals counts as two."""
     total, sigma, extra = (rows[name] for name in ("total", "sigma", "component_variance"))
     within = total - total.groupby(rows["event"]).transform("mean")
     degrees = len(rows) - rows["event"].nunique()

@@ -1,4 +1,4 @@
-"""What a flatfile lacks, from a table of stations, a rupture or a point source."""
+"""Fills a flatfile's gaps from a table of stations, a rupture or a point source."""
 
 from collections.abc import Collection
 from typing import Any
@@ -52,7 +52,7 @@ def add_rupture(table: Flatfile, rupture: Any, origin: str, wanted: Collection[s
 
 
 def warn_of_another_earthquake(table: Flatfile, rupture: Any) -> None:
-    """Where the records' own epicentre or magnitude is not that of the rupture."""
+    """Warn if the records' own epicentre or magnitude is not that of the rupture."""
     place = rupture.hypocenter
     repi = geodetic_distance(*table.frame[["lon", "lat"]].to_numpy().T, place.x, place.y)
     moved = (_as_points(table)["repi"] - repi).abs().dropna()
@@ -117,13 +117,13 @@ def count_large_points(table: Flatfile, wanted: Collection[str]) -> None:
 
 
 def is_point(table: Flatfile, name: str) -> pd.Series:
-    """In which rows a distance is that of a point source."""
+    """A mask of the rows in which this distance is that of a point source."""
     alike = np.isclose(table.column(name), _as_points(table)[name], rtol=1e-4)
     return pd.Series(alike, table.frame.index)
 
 
 def _as_points(table: Flatfile) -> dict[str, pd.Series]:
-    """Each distance, if the earthquake is a point at its hypocentre."""
+    """The distances in km by name, if the earthquake is a point at its hypocentre."""
     places = (table.column(name).to_numpy() for name in ("lon", "lat", "hypo_lon", "hypo_lat"))
     depth, rhypo = table.column("hypo_depth"), table.column("rhypo")
     repi = table.column("repi").fillna(pd.Series(geodetic_distance(*places), table.frame.index))

@@ -120,7 +120,9 @@ def _open(
     extras: Mapping[str, Any],
     screens: bool = True,
 ) -> Iterator[Flatfile]:
-    """Each part filled and selected on its own, so that unwanted rows never pile up."""
+    """
+    The parts of a flatfile, each filled and selected alone, so that unwanted rows never pile up.
+    """
     names = normalise_imts(imts or ())
     gauge = load_model(select.min_predicted[0]) if select.min_predicted else None
     inputs = {*inputs, *(required_inputs(gauge) if gauge else ())}

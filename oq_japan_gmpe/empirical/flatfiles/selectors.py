@@ -37,7 +37,7 @@ class Selectors:
     until: str | int | datetime.date | None = None
     min_distance: float | None = None
     max_distance: float | None = None
-    #: By default the first of rrup, rhypo, rjb and repi that the file has
+    #: The distance to select by; by default the first of rrup, rhypo, rjb and repi in the file
     distance_type: str | None = None
     events: Sequence[str] | None = None
     #: A model, an IMT and a level in its unit. Keeps the rows where the median reaches it.

@@ -16,7 +16,7 @@ BETWEEN_CATALOGUES = 0.4, 30.0
 
 
 def earthquakes_of(table: Flatfile, rows: pd.Index) -> pd.DataFrame:
-    """By ``event``, what tells the earthquakes of these rows from others."""
+    """The facts that tell the earthquakes of these rows from any others, by ``event``."""
     columns = {name: table.column(name)[rows] for name in EARTHQUAKE_COLUMNS}
     found = pd.DataFrame(columns).groupby(table.frame["event"][rows].astype(str)).first()
     return found.assign(date=pd.to_datetime(found["date"], errors="coerce").dt.strftime("%Y-%m-%d"))

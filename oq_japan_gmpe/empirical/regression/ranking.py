@@ -46,13 +46,20 @@ class ResidualTables(NamedTuple):
     ranking: pd.DataFrame
 
 
+class WeightedResiduals(ResidualTables):
+    """The same tables, with the weights that follow from them."""
+
+    #: The models' LLH weights at each IMT and at ``"all"``, with their bootstrap
+    weights: pd.DataFrame
+
+
 class Ranking(NamedTuple):
-    """What :func:`rank` finds."""
+    """The residuals, scores and weights of several models on one flatfile."""
 
     tables: ResidualTables
     #: The models' LLH weights at each IMT and at ``"all"``, with their bootstrap
     weights: pd.DataFrame
-    #: By model, why its scores may flatter it
+    #: The reason why a model's scores may flatter it, by model
     caveats: dict[str, Text]
 
 
@@ -115,7 +122,7 @@ def _predicts(view: Selection, imt: str) -> bool:
 def _in_sample(
     views: list[Selection], results: dict[str, pd.DataFrame], caveats: dict[str, Text]
 ) -> dict[str, set[str]]:
-    """By model, the ranked earthquakes that it was fitted to. Adds to the ``caveats``."""
+    """The ranked earthquakes that each model was fitted to. Adds to the ``caveats``."""
     fitted: dict[str, set[str]] = {}
     for view in views:
         label, rows = view.model.label, results[view.model.label].index.unique()
@@ -135,7 +142,7 @@ def _in_sample(
 def _residuals_by_model(
     views: list[Selection], imt: str, include_out_of_range: bool
 ) -> tuple[dict[str, pd.DataFrame], dict[str, int]]:
-    """In the rows that all can use, with counts of the others."""
+    """Each model's residuals in the rows that all can use, with counts of the other rows."""
     table, observations = views[0].table, [view.observations(imt) for view in views]
     complete = functools.reduce(pd.Index.intersection, [one.index.unique() for one in observations])
     outside = np.any([view.outside[complete] for view in views], axis=0)
@@ -234,7 +241,7 @@ def _weighted_median(
 
 
 def _logarithm(frame: pd.DataFrame, imt: str) -> pd.Series:
-    """That of the observations. An intensity is one already."""
+    """The natural logarithm of the observations. An intensity is a logarithm already."""
     return frame["observed"] if imt == INTENSITY else np.log(frame["observed"])
 
 

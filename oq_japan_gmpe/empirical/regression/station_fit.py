@@ -46,7 +46,7 @@ class Fit(NamedTuple):
 
     #: One row per IMT: Eq. (2)'s coefficients in the paper's units, and the scatter
     coefficients: pd.DataFrame
-    #: In the format that ``station_terms_file`` reads
+    #: The station terms in log10, in the format that ``station_terms_file`` reads
     station_terms: pd.DataFrame
     event_terms: pd.DataFrame
 

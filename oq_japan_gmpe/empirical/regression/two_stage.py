@@ -44,7 +44,7 @@ class PeriodFit(NamedTuple):
 
 
 def linked_groups(events: np.ndarray, stations: np.ndarray) -> np.ndarray:
-    """For each record, the number of its group of events that are linked by shared stations."""
+    """The number of each record's group of events, which are linked by shared stations."""
     links = indicators(events).T @ indicators(stations)
     return connected_components(sparse.bmat([[None, links], [links.T, None]]))[1][events]
 
@@ -115,7 +115,7 @@ def two_stage(records: pd.DataFrame, events: np.ndarray, stations: np.ndarray) -
 
 
 def _root(falling: Callable[[float], float]) -> float:
-    """Where a falling function of σe / σr is zero, or the nearer end of the range."""
+    """The σe / σr at which a falling function is zero, or the nearer end of the range."""
     at_log = functools.cache(lambda log_ratio: falling(np.exp(log_ratio)))
     low, high = np.log(_RATIOS)
     if at_log(low) <= 0:

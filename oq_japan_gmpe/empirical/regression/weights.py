@@ -84,7 +84,7 @@ def write_trees(
     trt: str | None,
     caveats: Mapping[str, Text],
 ) -> list[Path]:
-    """``gmpe_logic_tree.xml``, and one with a longer name for each further kind of motion."""
+    """Write ``gmpe_logic_tree.xml``, and one with a longer name for each further kind of motion."""
     paths: list[Path] = []
     pooled = weights[weights["imt"] == ALL].sort_values("motion", kind="stable")
     for motion, rows in pooled.groupby("motion"):
@@ -135,7 +135,7 @@ def _unserved(branches: Sequence[Model], weights: pd.DataFrame) -> list[Text]:
 
 
 def _usual_region(models: Sequence[Model]) -> str:
-    """That of the tree that they came from, or what most declare. Ours serve every region."""
+    """The region type of the models' own tree, or that which most of them declare."""
     if regions := [model.trt for model in models if model.trt not in (None, "*")]:
         return str(regions[0])
     declaring = [model for model in models if not model.description.relation] or models

@@ -31,15 +31,16 @@ _RUPTURES_IN_A_TASK = 200_000
 
 
 class _Study(NamedTuple):
-    """What every task needs."""
+    """The models, levels and settings that every task of a disaggregation needs."""
 
-    #: By region type, tree's label and IMT
+    #: The weighted models, by region type, tree's label and IMT
     branches: Mapping[str, Mapping[str, Mapping[str, Sequence[Branch]]]]
-    #: By tree's label and IMT, then by site and probability; in the engine's units, or NaN
+    #: The design levels in the engine's units, or NaN: by tree's label and IMT, then by site and
+    #: probability
     levels: Mapping[tuple[str, str], np.ndarray]
-    #: The trees and IMTs given whose exceedance the conditional_trees are wanted
+    #: The pairs of a tree's label and an IMT on whose exceedance the conditional values depend
     conditions: Collection[tuple[str, str]]
-    #: By region type, the conditional_trees in their order
+    #: The models of the conditional values, by region type, tree and IMT
     conditional_trees: Mapping[str, Sequence[Mapping[str, Sequence[Branch]]]]
     poes: Sequence[float]
     truncation: float
@@ -53,12 +54,12 @@ def disaggregate(
     conditional_trees: Sequence[LogicTree],
 ) -> pd.DataFrame:
     """
-    By ``KEYS`` and the ``code`` of a source, the expected number of exceedances, ``rate``.
+    The expected number of exceedances, ``rate``, by ``KEYS`` and the ``code`` of a source.
 
     The other columns are sums over the ruptures of that number times each of ``AVERAGED``, times
     ``epsilon``, and times 1 if ``beyond`` the model's data or in its weak ``near`` field. For the
     ``conditions``, they also have the ``mean_N``, ``square_N`` and ``beyond_N`` of the Nth IMT of
-    the conditional_trees.
+    the ``conditional_trees``.
     """
     labels = {label for label, _ in levels}
     pairs = zip(job.trees, job.branches, strict=True)
@@ -82,8 +83,8 @@ def disaggregate(
 
 def _with_chances(job: ClassicalJob, rows: pd.DataFrame) -> pd.DataFrame:
     """
-    With each rupture's ``trt``. ``amount`` is the expected number of a Poisson rupture, and the
-    probability of the ``pattern`` of any other. A Poisson rupture has the pattern −1.
+    The ruptures with their ``trt``, ``amount`` and ``pattern``. The amount is the expected number
+    of a Poisson rupture, whose pattern is −1, and the probability of any other's pattern.
     """
     amount, pattern = job.years * rows["occurrence_rate"].to_numpy(float), np.full(len(rows), -1)
     by_code = {source.code: source for source in job.trts}
@@ -179,7 +180,7 @@ def _moments(
 def _epsilons(
     model: Model, imt: str, mean: np.ndarray, sigma: np.ndarray, levels: np.ndarray
 ) -> np.ndarray:
-    """By how many sigmas each level lies above each rupture's median."""
+    """Epsilon: the number of sigmas by which each level lies above each rupture's median."""
     if imt != INTENSITY:
         return (to_distribution_values(levels, imt) - mean) / sigma
     turn_into_pgv(model.description.intensity_relation, mean, sigma)  # as in the hazard curve
@@ -187,7 +188,7 @@ def _epsilons(
 
 
 class _Patterns:
-    """``sources`` numbers each pair of a site and a source."""
+    """The mutually exclusive patterns of the ruptures. ``sources`` numbers each site and source."""
 
     def __init__(self, rows: pd.DataFrame, sources: np.ndarray) -> None:
         self.sources, self.amounts = sources, rows["amount"].to_numpy()
@@ -196,6 +197,8 @@ class _Patterns:
 
     def expected_numbers(self, rows: np.ndarray, chances: np.ndarray) -> np.ndarray:
         """
+        Each rupture's expected number of exceedances, from its chance of one.
+
         A source that breaks at most once counts as the Poisson source with the same probability, so
         that the sources add up to the curve. Its ruptures share that by their own probabilities.
         """

@@ -26,19 +26,20 @@ _BLOCK = 5_000_000
 
 
 class Curves(NamedTuple):
-    """One model's hazard of one IMT at every site."""
+    """One model's hazard curves of one IMT at every site."""
 
     model: str
     imt: str
     unit: str
     component: str
     levels: np.ndarray
-    #: By site and level
+    #: The probabilities of exceedance, by site and level
     poes: np.ndarray
-    #: By site and probability; NaN where the curve does not reach it
+    #: The levels in ``unit``, by site and probability; NaN where the curve does not reach it
     at_poes: np.ndarray
 
     def in_gal(self) -> "Curves":
+        """These curves, with levels of acceleration in gal."""
         if self.unit != "g":
             return self
         levels, at_poes = self.levels * GAL_PER_G, self.at_poes * GAL_PER_G
@@ -51,11 +52,11 @@ class Curves(NamedTuple):
 
 
 class _BranchSet(NamedTuple):
-    """All the sources of a branch set take the same branch."""
+    """The hazard from one branch set's sources, all of which take the same branch."""
 
     labels: list[str]
     weights: np.ndarray
-    #: By branch, site and level: the probability that they exceed it
+    #: The probability of exceedance from these sources, by branch, site and level
     poes: np.ndarray
 
     @property
@@ -74,7 +75,7 @@ class CurveSet(NamedTuple):
     bedrock: Sequence[Curves] = ()
 
     def in_gal(self) -> "CurveSet":
-        """The same, with accelerations in gal."""
+        """These curves, with levels of acceleration in gal."""
         return CurveSet(*([one.in_gal() for one in kind] for kind in self))
 
 
@@ -94,7 +95,7 @@ def curves_of(job: ClassicalJob, rates: Rates, levels: Levels, places: SiteTable
 
 
 def _blank_out_of_reach(curves: Sequence[Curves], job: ClassicalJob, places: SiteTable) -> None:
-    """The engine gives such sites a hazard of 0, which would pass for a result."""
+    """Set to NaN the curves of sites that no source reaches, since 0 would pass for a result."""
     is_zero = ~np.any([one.poes.any(axis=1) for one in curves], axis=0)
     far = [
         site
@@ -108,7 +109,7 @@ def _blank_out_of_reach(curves: Sequence[Curves], job: ClassicalJob, places: Sit
 
 
 def _note_unreached(curves: Sequence[Curves], poes: Sequence[float]) -> None:
-    """One note for each model and end of its curves, if some level lies beyond that."""
+    """Note each model whose curves end before they reach one of the probabilities."""
     found: dict[tuple[str, str], dict[str, np.ndarray]] = {}
     for one in curves:
         ends = {
@@ -132,7 +133,7 @@ def _tree_curves(
     levels: Levels,
     has_branches: bool,
 ) -> tuple[list[Curves], list[Curves]]:
-    """For one of the job's trees, the means; and on request its branches and fractiles."""
+    """The mean curves of one of the job's trees, and on request its branches and fractiles."""
     tree, means, others = job.trees[number], [], []
     for imt in tree.imts:
         sets = list(_branch_sets(job, number, imt, rates))
@@ -171,7 +172,7 @@ def _given_branches(sets: Sequence[_BranchSet]) -> Iterator[tuple[str, np.ndarra
 
 
 def _fractiles(sets: Sequence[_BranchSet]) -> Iterator[tuple[str, np.ndarray]]:
-    """As the engine defines them: linear between the realizations, by their cumulative weight."""
+    """The fractile curves, linear between realizations by cumulative weight, as in the engine."""
     weights = functools.reduce(np.multiply.outer, [one.weights for one in sets]).ravel()
     by_set = [one.poes.reshape(len(one.labels), -1).T for one in sets]
     found = np.empty((len(FRACTILES), len(by_set[0])))

@@ -38,7 +38,7 @@ def _levels(curves: Sequence[Curves], poes: Sequence[float]) -> pd.DataFrame:
 def values_table(
     job: ClassicalJob, curves: Sequence[Curves], bedrock: Sequence[Curves], sums: pd.DataFrame
 ) -> pd.DataFrame:
-    """Every level, with the share of its hazard that is beyond the data."""
+    """The design levels, each with its share of hazard beyond the data and its marks."""
     table = _levels(curves, job.poes).sort_values("site", kind="stable", ignore_index=True)
     totals = table[KEYS].join(sums.groupby(KEYS)[["rate", "beyond", "near"]].sum(), KEYS)
     _require_the_curves(totals, table["level"], job)
@@ -57,7 +57,7 @@ def values_table(
 
 
 def _require_the_curves(totals: pd.DataFrame, levels: pd.Series, job: ClassicalJob) -> None:
-    """The stored ruptures are the engine's own affair, so this checks how we read a later one's."""
+    """Stop unless the stored ruptures add up to the curves: a later engine may store others."""
     # A tree's mean probability is below that of its mean rate.
     single = [tree.label for tree in job.trees if max(map(len, tree.branch_sets.values())) == 1]
     is_smooth = ~is_rare(totals["poe"], job.truncation)
@@ -69,6 +69,8 @@ def _require_the_curves(totals: pd.DataFrame, levels: pd.Series, job: ClassicalJ
 
 def _is_nonlinear(values: pd.DataFrame, vs30: pd.Series) -> pd.Series:
     """
+    Whether the soil would be strained beyond its linear range at each design level.
+
     The soil above a depth z, at the surface's PGA, needs a shear strain of PGA × z / Vs². A model
     that has no PGA is judged by the first that has, or else by the spectra's peak.
     """
@@ -91,7 +93,10 @@ def _is_nonlinear(values: pd.DataFrame, vs30: pd.Series) -> pd.Series:
 def spectra_table(
     values: pd.DataFrame, verticals: Mapping[str, str], depth_factors: pd.DataFrame
 ) -> pd.DataFrame:
-    """Each is a spectrum of uniform hazard of its own, so their ratio is no one earthquake's."""
+    """
+    The horizontal and vertical design spectra in g, with the pseudo-velocity in cm/s. Each is a
+    uniform hazard spectrum of its own, so their ratio is no one earthquake's.
+    """
     rows = values[values["imt"].map(family_of).isin(["PGA", "SA"])]
     own = rows[~rows["component"].str.startswith("vertical")].reset_index(drop=True)
     partners = own[KEYS].assign(model=own["model"].map(verticals).astype(object))

@@ -38,7 +38,7 @@ def design_tables(
     depth_factors: pd.DataFrame,
     gal: bool,
 ) -> dict[str, pd.DataFrame]:
-    """By the name of its file, each with a column ``site``. The curves are in g."""
+    """The design tables by file name, each with a column ``site``. The curves are in g."""
     curves, bedrock = found.means, found.bedrock
     conditions = _conditions(curves)
     levels = {(one.model, one.imt): one.at_poes for one in curves}
@@ -90,7 +90,7 @@ def _conditions(curves: Sequence[Curves]) -> dict[tuple[str, str], set[str]]:
 
 
 def _with_total(sums: pd.DataFrame, least: float, name: str) -> pd.DataFrame:
-    """The sources with this share or more, or else the largest; and then the others, or all."""
+    """The rows of the controlling sources, and then one row for the others or for all."""
     is_listed = (sums["share"] >= least) | ~sums.duplicated(KEYS)
     summed = sums if name == ALL_SOURCES else sums[~is_listed]
     total = summed.groupby(KEYS, sort=False).sum(numeric_only=True).reset_index()
@@ -109,7 +109,9 @@ def _conditional(
     conditions: Mapping[tuple[str, str], set[str]],
     conditional_trees: Sequence[LogicTree],
 ) -> pd.DataFrame:
-    """The lognormal with the mean and the variance of the mixture of all the ruptures."""
+    """
+    The conditional values: lognormals with the mean and variance of all the ruptures together.
+    """
     rows, found = _with_total(sums, CONTROLLING_SHARE, ALL_SOURCES), []
     given = pd.MultiIndex.from_frame(rows[["model", "imt"]])
     for number, (model, imt) in enumerate(

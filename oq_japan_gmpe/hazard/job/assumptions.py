@@ -8,7 +8,7 @@ import pandas as pd
 
 from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.common.quantities import period_of
-from oq_japan_gmpe.files import jshis as national
+from oq_japan_gmpe.files import jshis
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.hazard.job.region_types import gets_jma_magnitude
 from oq_japan_gmpe.hazard.sources.national_model import NationalModel
@@ -60,7 +60,7 @@ def depth_factors(
     trees: Sequence[LogicTree],
     places: SiteTable,
 ) -> pd.DataFrame:
-    """Where the depth to Vs 1400 is assumed: by how much another could change each long period."""
+    """The least and greatest factor on each long period, at sites with an assumed ``z1pt4``."""
     sites, numbers = places.sites, places.site_numbers
     is_assumed = places.values.get("z1pt4_assumed", pd.Series(False, places.values.index))
     assumed, dry_run = np.unique(numbers[is_assumed & (numbers >= 0)]), DryRun(sites)
@@ -92,6 +92,7 @@ def depth_factors(
 def describe_inputs(
     files: Mapping[str, AnyPath | None], model: NationalModel, trees: Sequence[LogicTree]
 ) -> dict[str, str]:
+    """The files and the models of a run in words, by their role, for its report."""
     found = {
         role: legible(Path(path).resolve().name) for role, path in files.items() if path is not None
     }
@@ -119,7 +120,7 @@ def caption(model: NationalModel, request: SiteRequest, sites: pd.DataFrame) -> 
     parts: list[str] = [sources, Text("case", case=model.cases)]
     if sites["vs30"].notna().any():
         parts.append(request.describe(sites))
-    origin = Text("credit_with_ground" if request.has_mesh else "credit", credit=national.CREDIT)
+    origin = Text("credit_with_ground" if request.has_mesh else "credit", credit=jshis.CREDIT)
     if model.is_made_up:
         origin = Text("not_real")
     return MapAnnotation(", ".join(parts), notes=(origin, *model.caveats()), region=request.region)

@@ -27,13 +27,14 @@ _SECONDS = (150.0, 0.1, 0.13)
 
 
 class Stored(NamedTuple):
-    """With the sites in our order."""
+    """The rates and ruptures of a finished calculation, with the sites in our order."""
 
     rates: Rates
     ruptures: pd.DataFrame
 
 
 def check_size(sites: int, design: bool) -> None:
+    """Refuse a design run with more sites than the engine can keep ruptures for."""
     if design and sites > MOST_DESIGN_SITES:
         raise InputError(
             f"`--design` takes at most {MOST_DESIGN_SITES} sites, and these are {sites:,}. "
@@ -47,7 +48,7 @@ def calculate(
     engine: Engine | None,
     calculation: AnyPath | int | None,
 ) -> Stored | None:
-    """Write the job. With neither an ``engine`` nor a ``calculation``, that is all."""
+    """Write the job, and read the results of the ``engine`` or of a finished ``calculation``."""
     if calculation is None:
         _say_size(job)
     path, mark = job.write(folder.path)

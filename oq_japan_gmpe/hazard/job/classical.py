@@ -58,7 +58,7 @@ AVERAGED = ["mag", "rrup", "repi", "hypo_depth"]
 
 
 def stored_parameters(conditional_trees: Sequence[LogicTree]) -> list[str]:
-    """What a job must keep of each rupture for the design values; nothing if there are none."""
+    """The rupture parameters and distances that a job must keep for the design values."""
     gsims = [model.gsim for tree in conditional_trees for model in tree.models]
     needs = [{*x.REQUIRES_DISTANCES, *x.REQUIRES_RUPTURE_PARAMETERS} for x in gsims]
     return sorted(set(AVERAGED).union(*needs)) if needs else []
@@ -73,7 +73,7 @@ class Branch(NamedTuple):
 
 
 def branches_of(tree: LogicTree, group: Group) -> dict[str, list[Branch]]:
-    """By IMT."""
+    """A tree's weighted models for one group of sources, by IMT."""
     found: dict[str, list[Branch]] = {imt: [] for imt in tree.imts}
     for kind, model in tree.served():
         imts = [imt for imt in tree.imts if not model.weights or model.weight(imt)]
@@ -85,11 +85,13 @@ def branches_of(tree: LogicTree, group: Group) -> dict[str, list[Branch]]:
 
 @dataclass
 class ClassicalJob:
+    """The sources, sites, models and levels of the engine's job."""
+
     trees: Sequence[LogicTree]
     trts: Mapping[Source, str]
     sites: pd.DataFrame
     years: int
-    #: By IMT, all of one length
+    #: The intensity measure levels in the engine's units, by IMT and all of one length
     levels: Mapping[str, np.ndarray]
     poes: Sequence[float]
     max_distance: MaximumDistance
@@ -135,7 +137,7 @@ class ClassicalJob:
         return build_model(HazardBranch.__name__, {"stores": " ".join(self.stored), **options})
 
     def write(self, folder: Path) -> tuple[Path, str]:
-        """The ``job.ini``, and the mark in its description that tells it from any other job."""
+        """Write the job. Return its ``job.ini``, and the checksum that ends its description."""
         listed = (f'    "{imt}": {levels.tolist()}' for imt, levels in self.levels.items())
         settings = _SETTINGS.format(**{**vars(self), "levels": ",\n".join(listed)})
         if self.width == 1:
@@ -170,6 +172,7 @@ class _Part(NamedTuple):
     vs30: float | None
 
     def options(self) -> dict[str, Any]:
+        """This part's options for ``HazardBranch``."""
         held = {type(self.model.gsim).__name__: self.model.options}
         ground = {"vs30": self.vs30} if self.vs30 else {}
         return {"imts": " ".join(self.imts), **ground, "gmpe": held}

@@ -28,36 +28,38 @@ _RARE_BELOW, _PARTS_IF_RARE = 7, 4
 
 
 def is_rare(poe: Any, truncation: float) -> Any:
-    """Whether a curve may be too steep there for the usual steps, as a source's scatter ends."""
+    """
+    Whether a probability is so low that truncation can make the curve too steep for usual steps.
+    """
     return poe < _RARE_BELOW * ndtr(-truncation)
 
 
 class Levels:
-    """The usual levels, from which those at a probability come, and any that the user typed."""
+    """The intensity measure levels of a run, in the engine's units: ours, and any typed ones."""
 
     def __init__(
         self, trees: Sequence[LogicTree], named: Collection[str], typed: Any, gal: bool
     ) -> None:
-        """What is ``typed`` serves the ``named`` IMTs, or with none named all."""
+        """The ``typed`` levels serve the ``named`` IMTs, or all IMTs if none is named."""
         self._units = {(x.label, imt): x.counted(imt)[0].unit(imt) for x in trees for imt in x.imts}
         self._named = named or {imt for _, imt in self._units}
         units = {unit for (_, imt), unit in self._units.items() if imt in self._named}
         self._typed = np.array(_checked_levels(typed, units, gal) if typed else [])
 
     def shown(self, label: str, imt: str) -> np.ndarray:
-        """Those of a tree's hazard curve."""
+        """The levels of a tree's hazard curve in the results."""
         is_typed = len(self._typed) and imt in self._named
         return self._typed if is_typed else np.array(_usual_levels(imt, self._units[label, imt]))
 
     def fine(self, label: str, imt: str, for_rare: bool) -> np.ndarray:
-        """Those between which a level is interpolated. The user's can only widen their range."""
+        """The levels between which a design level is interpolated. Typed ones only widen them."""
         usual, shown = _usual_levels(imt, self._units[label, imt]), self.shown(label, imt)
         found = np.union1d(usual, shown[(shown < usual[0]) | (shown > usual[-1])])
         between = np.geomspace(found[:-1], found[1:], _PARTS_IF_RARE + 1)[1:-1]
         return np.union1d(found, between) if for_rare else found
 
     def of_job(self, has_rare: bool) -> dict[str, np.ndarray]:
-        """By IMT. The engine needs as many of each, so the shorter lists get spare low ones."""
+        """The job's levels by IMT, padded with low ones, since the engine needs equal numbers."""
         found: dict[str, np.ndarray] = {}
         for label, imt in self._units:
             own = np.union1d(self.shown(label, imt), self.fine(label, imt, has_rare))
@@ -78,7 +80,7 @@ def _usual_levels(imt: str, unit: str) -> list[float]:
 
 
 def _checked_levels(levels: Sequence[float], units: set[str], gal: bool) -> list[float]:
-    """The user's, in rising order and in the engine's unit."""
+    """The user's levels, in rising order and in the engine's unit."""
     if len(units) > 1:
         raise InputError(
             f"`--levels` serves every IMT, but these differ in unit ({', '.join(sorted(units))}): "

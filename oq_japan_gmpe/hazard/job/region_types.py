@@ -17,7 +17,7 @@ from oq_japan_gmpe.models.national_method import for_group, group_options
 
 
 def trts_of(sources: Sequence[Source], trees: Sequence[LogicTree]) -> dict[Source, str]:
-    """The usual type, with a word added for whatever makes a source's models differ."""
+    """Each source's tectonic region type, with a word added if its models need other options."""
     by_group = {group: _trt(group, trees) for group in {one.group for one in sources}}
     found, with_patterns = {}, set()
     for source in sources:
@@ -31,7 +31,7 @@ def trts_of(sources: Sequence[Source], trees: Sequence[LogicTree]) -> dict[Sourc
 
 
 def groups_of(trts: Mapping[Source, str]) -> dict[str, Group]:
-    """For each region type, a group that stands for all of its own."""
+    """One group of sources for each region type, whose options all its groups share."""
     return dict(sorted({trt: source.group for source, trt in trts.items()}.items()))
 
 
@@ -48,14 +48,14 @@ def _trt(group: Group, trees: Sequence[LogicTree]) -> str:
 
 
 def gets_jma_magnitude(model: Model) -> bool:
-    """Whether the model, or a part of it, gets that by J-SHIS's rule for each group."""
+    """Whether the model, or a part of it, gets JMA magnitude by J-SHIS's rule for each group."""
     return model.description.magnitude.takes == MJ or model.description.magnitude.is_mismatched
 
 
 def in_job(
     model: Model, group: Group, component: str | None, imts: Sequence[str]
 ) -> dict[str, Model]:
-    """By IMT, the model as a job has it for one group's earthquakes, whose magnitudes are Mw."""
+    """The model by IMT, wrapped so that it takes the Mw of one group's earthquakes in a job."""
     inner = Scale("Mw", group.mag_conversion).applied_to(for_group(model, group))
     own, found, built = inner.description, {}, {}
     for imt in imts:

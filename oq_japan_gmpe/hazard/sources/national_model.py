@@ -60,7 +60,7 @@ WEIGHTS_FILE = "weights_to_edit.csv"
 
 @dataclass(frozen=True)
 class SourceOptions:
-    """What J-SHIS's files leave open. The defaults of the magnitudes are our assumptions."""
+    """The choices that J-SHIS's files leave open. The default magnitudes are our assumptions."""
 
     #: ``"average"`` or ``"maximum"``; by default the average wherever the files have it
     case: str | None = None
@@ -68,7 +68,7 @@ class SourceOptions:
     weights: str | os.PathLike[str] | None = None
     #: The largest JMA magnitude of the crustal background
     crustal_max_mag: float = 7.3
-    #: The same for a plate zone that has no file of large earthquakes
+    #: The largest JMA magnitude in a plate zone that has no file of large earthquakes
     plate_max_mag: float = 7.5
     #: Groups to leave out, by codes such as ``PSE_BCHTN`` or ``BCHTN``
     without: Sequence[str] | str = ()
@@ -145,7 +145,7 @@ class NationalModel:
         self._skipped += [(one.file, one.code, one.name, why) for one, why in reasons.items()]
 
     def caveats(self) -> list[Text]:
-        """For a caption: the groups that are left out, and those whose weights are guessed."""
+        """Phrases for a caption on the groups that are left out, or whose weights are assumed."""
         found = []
         if self._without:
             groups = [f"{x} ({name})" if name else x for x, name in self._without.items()]
@@ -193,7 +193,7 @@ class NationalModel:
         return group._replace(zone=part.zone)
 
     def _read_probabilities_without(self, without: Without) -> None:
-        """A word names a group, or one row of a file of probabilities."""
+        """Read the probabilities, less each group or row that a word of ``without`` names."""
         groups = (self._files.groups() | {one.code for one in self._groups}) - {SUBDUCTION}
         left_out = sorted(filter(without.words_for, groups))
         self._files.leave_out(left_out, _LEFT_OUT)
@@ -231,7 +231,7 @@ class NationalModel:
                     raise self._files.missing(f"SHP_TYPE4_{code}", f"belongs to {part.file.name}")
 
     def _check_what_is_left(self) -> None:
-        """Of the user's weights, and of the earthquakes that leave no trace."""
+        """Account for the user's unused weights, and for the earthquakes that leave no trace."""
         used = {x for _, own in self._weightings.values() for codes in own.weights for x in codes}
         if strays := {code for pattern in self._given for code in pattern} - used:
             if not self._without:
@@ -250,7 +250,7 @@ class NationalModel:
                 yield from read(part)
 
     def _probability(self, part: Part, code: str, name: str) -> activity.Activity | None:
-        """That of an earthquake that counts; otherwise the inventory says why it does not."""
+        """An earthquake's probability; or None, with the reason in the inventory."""
         found = self._unmatched.pop(code, None)
         if found and found.probability:
             return found
@@ -310,7 +310,7 @@ class NationalModel:
             yield from self._in_patterns(part, faults, weights)
 
     def _neighbours(self, part: Part, code: str, faults: list[Fault]) -> Iterator[Source]:
-        """Their rows are the plain renewal probabilities, which include their joint rupture."""
+        """Tokachi-oki and Nemuro-oki as one source. Each one's row includes their joint rupture."""
         group, rows = self._group(part), [self._unmatched.pop(one) for one in _TOKACHI_NEMURO]
         ruptures = {fault.code: _rupture(fault, group) for fault in faults}
         west, east, joint = (ruptures[one] for one in _TOKACHI_NEMURO)
@@ -333,7 +333,7 @@ class NationalModel:
     def _in_patterns(
         self, part: Part, faults: list[Fault], printed: patterns.Weights | None = None
     ) -> Iterator[Source]:
-        """A group with one probability."""
+        """The source of a group that has one probability and several patterns of rupture."""
         group, code = self._group(part), part.group.partition("_")[2]
         name = self._unmatched[code].name or code
         areas: dict[Any, Rupture] = {}
@@ -454,7 +454,7 @@ def _rupture(fault: Fault, group: Group) -> Rupture:
 
 
 def _on_each_plane(sets: list[zones.PlaneSet], group: Group, factor: float = 1.0) -> list[Rates]:
-    """A magnitude's planes are equally likely."""
+    """The yearly rates on each plane. The planes of one magnitude are equally likely."""
     return [
         Rates(Shape(plane[np.newaxis]), _moment(mags, group), factor * amounts / len(planes))
         for planes, mags, amounts in sets

@@ -52,7 +52,7 @@ _ANY_SPACING = 5.0
 
 
 class _Part(NamedTuple):
-    """One branch, with the files that are written for it and the patterns that are not yet."""
+    """One branch of a source model, with its written files and its patterns still to write."""
 
     weight: float
     common: list[str]
@@ -110,7 +110,7 @@ def write_for_own_jobs(
 
 
 def write_sources(trts: Mapping[Any, str], years: int, path: Path) -> None:
-    """Each source under its region type. The engine puts surfaces of points in an HDF5 file."""
+    """Write the sources as NRML, by region type. Surfaces of points go in an HDF5 file."""
     independent: dict[str, list[Any]] = defaultdict(list)
     groups = []
     for one, trt in trts.items():
@@ -123,7 +123,7 @@ def write_sources(trts: Mapping[Any, str], years: int, path: Path) -> None:
 
 
 def write_source_tree(path: Path, branches: Mapping[str, float]) -> None:
-    """``branches`` has the weight of each, by its files."""
+    """Write the source model's logic tree. ``branches`` has each branch's weight, by its files."""
     lines = [
         '<logicTree logicTreeID="sources">',
         '  <logicTreeBranchSet branchSetID="bs1" uncertaintyType="sourceModel">',
@@ -208,7 +208,7 @@ def _rounded(rates: np.ndarray) -> list[float]:
 
 
 def _cells(one: Background, trt: str) -> Iterator[Any]:
-    """A circle of Utsu's radius has the area 10^(M − 4) km², which is the engine's PeerMSR."""
+    """A zone's cells as point sources. Utsu's circle has 10^(M − 4) km², the engine's PeerMSR."""
     _, slope = CONVERSIONS[one.group.mag_conversion]
     scaling = PointMSR() if one.group.has_points else PeerMSR()
     alike = one.cells.groupby(["b", "min_mag", "mag_step", "depth", "strike", "dip"])

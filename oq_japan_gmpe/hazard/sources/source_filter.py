@@ -38,27 +38,29 @@ _BY_MAGNITUDE = ((2.5, 300), (7.5, 300), (8.5, 1000), (10.2, 1000))
 
 
 class MaximumDistance:
-    """How far from a site earthquakes count: one distance in km, or by default by magnitude."""
+    """The distance in km up to which earthquakes count: fixed, or by default by magnitude."""
 
     def __init__(self, km: float | None = None) -> None:
         self.km = km if km is None else number("the maximum distance", km, 50, 2000)
         self.farthest = self.at(np.inf)
 
     def at(self, mag: Any) -> Any:
+        """The distance in km for this Mw."""
         return self.km or np.interp(mag, *np.transpose(_BY_MAGNITUDE))
 
     @property
     def words(self) -> str:
+        """The distance in words, for a note."""
         _, (_, near), (high, far), _ = _BY_MAGNITUDE
         return f"{self.km:g} km" if self.km else Text("by_magnitude", near=near, far=far, mag=high)
 
     def __str__(self) -> str:
-        """As a job's ``maximum_distance``."""
+        """The value of ``maximum_distance`` in a job."""
         return f"{self.km:g}" if self.km else str(list(_BY_MAGNITUDE))
 
 
 class SourceFilter:
-    """All within reach of some sites. It measures as the engine does."""
+    """Finds the sources within the maximum distance of some sites, by the engine's distances."""
 
     def __init__(self, sites: pd.DataFrame, max_distance: MaximumDistance) -> None:
         self.max_distance = max_distance
@@ -70,13 +72,14 @@ class SourceFilter:
         return self._tree.query(geo.Mesh(lon, lat, depth).xyz)[0]
 
     def to_shape(self, shape: Shape) -> float:
-        """The same from a shape."""
+        """The distance in km from a rupture's surface to the nearest site."""
         if shape.depth is not None:
             return self.to_points(*shape.parts[:, :3].T).min()
         planes = getattr(shape.surface, "surfaces", [shape.surface])
         return min(plane.get_min_distance(self._sites).min() for plane in planes)
 
     def reaches(self, shape: Shape, mag: float) -> bool:
+        """Whether a rupture of this Mw is within the maximum distance of any site."""
         corner, limit = self.to_points(*shape.parts[:, :3].T).min(), self.max_distance.at(mag)
         if corner <= limit or shape.depth is not None:
             return corner <= limit
@@ -84,11 +87,11 @@ class SourceFilter:
         return corner - diagonal <= limit and self.to_shape(shape) <= limit
 
     def to_cells(self, source: Background) -> np.ndarray:
-        """The same from the middle of each cell."""
+        """The distance in km from the middle of each background cell to the nearest site."""
         return self.to_points(*source.cells[["lon", "lat", "depth"]].to_numpy().T)
 
     def filtered(self, source: Source) -> Source | None:
-        """The source less what cannot count; None if nothing of it can."""
+        """The source without its parts that are too far away; None if all are."""
         if isinstance(source, Background):
             distances = self.to_cells(source)
             # A square of the circle's area reaches this far from its middle.
@@ -107,7 +110,7 @@ class SourceFilter:
 def filter_sources(
     model: NationalModel, sites: pd.DataFrame, max_distance: MaximumDistance
 ) -> SourceFilter:
-    """Leave in the model only what can count at the sites."""
+    """Remove from the model the sources that are too far from every site."""
     near = SourceFilter(sites, max_distance)
     parts = {source: near.filtered(source) for source in model.sources}
     far = Text("skip_far", distance=max_distance.words)
@@ -122,7 +125,7 @@ def filter_sources(
 
 
 def _merged(cells: pd.DataFrame, distances: np.ndarray) -> pd.DataFrame:
-    """Each square keeps its cells' rate, at their middle and depth weighted by rate."""
+    """The cells merged into squares, each with their total rate and rate-weighted position."""
     places = np.rint(cells[["lon", "lat"]].to_numpy() / CELL).astype(int)
     across = np.ones(len(cells), int)
     for size in 2 ** np.arange(1, int(np.log2(_MOST_CELLS_ACROSS)) + 1):

@@ -29,6 +29,8 @@ class Shape:
 
 
 class Rupture(NamedTuple):
+    """One earthquake: its surface and its Mw."""
+
     shape: Shape
     mag: float
 
@@ -42,7 +44,7 @@ class Rates(NamedTuple):
 
 
 class Pattern(NamedTuple):
-    """Ruptures that all happen if one does."""
+    """Ruptures that happen together, with the weight of that pattern in its source."""
 
     weight: float
     ruptures: list[Rupture]
@@ -50,7 +52,7 @@ class Pattern(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """What J-SHIS names as one earthquake or zone."""
+    """One earthquake or zone of the national model, under J-SHIS's code and name."""
 
     code: str
     name: str
@@ -60,26 +62,27 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Characteristic(Source):
-    """One rupture, which happens at most once."""
+    """A source with one rupture, which happens at most once in the investigation time."""
 
     probability: float
     rupture: Rupture
 
     @property
     def ruptures(self) -> list[Rupture]:
+        """Its one rupture, as a list."""
         return [self.rupture]
 
 
 @dataclass(frozen=True, eq=False)
 class MutexSource(Source):
-    """At most one of several patterns happens."""
+    """A source of mutually exclusive patterns, of which at most one happens."""
 
     probability: float
     patterns: list[Pattern]
 
     @property
     def ruptures(self) -> list[Rupture]:
-        """Each once, though several patterns may have it."""
+        """The distinct ruptures of all its patterns."""
         return list(
             {id(one): one for pattern in self.patterns for one in pattern.ruptures}.values()
         )
@@ -87,16 +90,16 @@ class MutexSource(Source):
 
 @dataclass(frozen=True, eq=False)
 class Recurring(Source):
-    """A Poisson process on each of several shapes."""
+    """A source that is a Poisson process on each of several surfaces."""
 
     on_shapes: list[Rates]
 
 
 @dataclass(frozen=True, eq=False)
 class Background(Source):
-    """A Poisson process in each cell of a zone, with JMA magnitudes."""
+    """Background seismicity: a Poisson process in each cell of a zone, with JMA magnitudes."""
 
-    #: As read, with the ``mag_step`` in which each is to be integrated
+    #: The cells as J-SHIS gives them, each with the ``mag_step`` of its integration
     cells: pd.DataFrame
     max_mag: float
 

@@ -25,7 +25,9 @@ _USUAL_RATIO = KawashimaEtAl1985VHRatio.__name__
 
 
 def spectrum_imts(named: Sequence[str]) -> list[str]:
-    """PGA and the long periods; and unless the user chose periods, those of Kawashima's ratio."""
+    """
+    The IMTs of a design spectrum. Unless periods are named, it has those of Kawashima's ratio.
+    """
     short = [] if "SA" in map(family_of, named) else KawashimaEtAl1985VHRatio.PERIODS
     return ["PGA", *(f"SA({float(period)})" for period in sorted({*short, *_LONG_PERIODS}))]
 
@@ -33,7 +35,7 @@ def spectrum_imts(named: Sequence[str]) -> list[str]:
 def design_trees(
     given: Sequence[LogicTree], imts: Sequence[str], vh_models: Sequence[Model]
 ) -> HazardTrees:
-    """A model that the user named takes the place of the usual one of its kind."""
+    """The user's trees, and those that design adds. A named model replaces ours of its kind."""
     of_motion = [tree for tree in given if tree.motion != "vh_ratio"]
     horizontal = [tree for tree in of_motion if tree.motion == "horizontal" and _has_spectrum(tree)]
     added = []
@@ -57,7 +59,7 @@ def design_trees(
 
 
 def on_bedrock(trees: Sequence[LogicTree], verticals: dict[str, str]) -> list[LogicTree]:
-    """The spectra again at the Vs30 of engineering bedrock, of the trees that can give them."""
+    """The trees that can give spectra on engineering bedrock, each with that Vs30."""
     able = {tree.label for tree in trees if all(map(_knows_ground_by_vs30, tree.models))}
     # A V/H ratio has a term for Vs30 even where the horizontal model has none.
     wanted = able & {label for pair in verticals.items() if pair[0] in able for label in pair}
@@ -70,7 +72,7 @@ def on_bedrock(trees: Sequence[LogicTree], verticals: dict[str, str]) -> list[Lo
 
 
 def _knows_ground_by_vs30(model: Model) -> bool:
-    """A station's term is that of its surface."""
+    """Whether Vs30 alone describes its ground. A station term holds only for the surface."""
     has_terms = model.description.station_terms or model.description.calibrations
     return "vs30" in model.gsim.REQUIRES_SITES_PARAMETERS and not has_terms
 
@@ -86,7 +88,7 @@ def _conditional_tree(usual: str, given: Sequence[LogicTree]) -> LogicTree:
 
 
 def _vertical(tree: LogicTree, ratios: Sequence[Model]) -> LogicTree:
-    """Each type of earthquake takes the first ratio that was made for it, or else Kawashima's."""
+    """The tree times V/H ratios: the first made for each type of earthquake, or Kawashima's."""
     for ratio in ratios:
         if ratio.motion != "vh_ratio":
             raise InputError(f"{ratio.label} predicts {ratio.motion} motion, and is no V/H model")

@@ -15,16 +15,18 @@ USUAL_DEPTHS = (10.0, 1300.0)
 
 
 class DryRun:
+    """Evaluates models for an Mw 7 earthquake at 50 km, on the ground of up to three sites."""
+
     def __init__(self, sites: pd.DataFrame) -> None:
         self._sites = sites.drop_duplicates("vs30").iloc[:3]
         self._ruptures: dict[str, dict[str, float]] = {}
 
     def __call__(self, model: Model, imt: str) -> None:
-        """Raises ``MissingIMT`` if the model lacks the IMT."""
+        """Evaluate the model, which raises ``MissingIMT`` if it lacks the IMT."""
         self._medians(model, imt, self._sites)
 
     def depth_factors(self, tree: LogicTree, imt: str) -> tuple[float, float]:
-        """The least and the most that the usual depths to Vs 1400 give, over the reference one."""
+        """The least and greatest ratio of the median at ``USUAL_DEPTHS`` to that at 300 m."""
         sites = self._sites.iloc[[0, 0, 0]].assign(z1pt4=[REFERENCE_DEPTH, *USUAL_DEPTHS])
         medians = [self._medians(model, imt, sites) for model in tree.counted(imt)]
         factors = np.array([own / own[0] for own in medians])

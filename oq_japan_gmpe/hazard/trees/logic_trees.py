@@ -33,37 +33,39 @@ EVERY_TYPE = tuple(TRTS)
 
 @dataclass(frozen=True)
 class LogicTree:
-    """A single model is a tree with one branch."""
+    """The weighted models behind one hazard curve. A single model is a tree with one branch."""
 
     label: str
     #: The models of each branch set, by the types of earthquake that it serves
     branch_sets: dict[tuple[str, ...], list[Model]]
     imts: tuple[str, ...] = ()
-    #: That to which Ansary's ratios convert its models, if any
+    #: The horizontal component to which Ansary's ratios convert its models, or None
     component: str | None = None
-    #: That which it takes in place of the sites' own, if any
+    #: Vs30 in m/s that replaces every site's own, or None
     vs30: float | None = None
 
     @property
     def models(self) -> list[Model]:
+        """The distinct models of all its branches."""
         return list({x.label: x for models in self.branch_sets.values() for x in models}.values())
 
     @property
     def motion(self) -> str:
+        """The kind of motion that it predicts: ``horizontal``, ``vertical`` or ``vh_ratio``."""
         return self.models[0].motion
 
     def served(self) -> Iterator[tuple[str, Model]]:
-        """Each type of earthquake with each of its models."""
+        """The pairs of a type of earthquake and a model that serves it."""
         for kinds, models in self.branch_sets.items():
             yield from ((kind, model) for kind in kinds for model in models)
 
     def branches(self, kind: str, imt: str = "") -> list[tuple[Model, float]]:
-        """The models that count for a type of earthquake and an IMT, with their weights."""
+        """The models that have a weight for a type of earthquake and an IMT, with that weight."""
         own = (model for served, model in self.served() if served == kind)
         return [(x, x.weight(imt) or 1.0) for x in own if not x.weights or x.weight(imt)]
 
     def counted(self, imt: str) -> list[Model]:
-        """The models that count for an IMT."""
+        """The models that have a weight for an IMT, for any type of earthquake."""
         return [model for kind in TRTS for model, _ in self.branches(kind, imt)]
 
     def declares(self, imt: str) -> bool:
@@ -76,7 +78,7 @@ class LogicTree:
         return True
 
     def serving(self, kinds: Collection[str]) -> "LogicTree":
-        """For these types of earthquake alone, each of which must have a model."""
+        """The tree for these types of earthquake alone, each of which must have a model."""
         if lacking := [TRTS[x] for x in TRTS if x in kinds and not self.branches(x)]:
             raise InputError(
                 f"the logic tree has no branch set for {' or '.join(lacking)}, and such "
@@ -86,7 +88,7 @@ class LogicTree:
         return replace(self, branch_sets={own: models for own, models in sets.items() if own})
 
     def component_of(self, imt: str) -> str:
-        """That of its results."""
+        """The component of its results for an IMT, which all its branches must share."""
         held = {x.converted(imt, self.component)[0] for x in self.counted(imt)}
         if len(held := {one.replace("random", "geometric_mean") for one in held}) > 1:
             raise InputError(
@@ -99,9 +101,9 @@ class LogicTree:
 class HazardTrees(NamedTuple):
     """The logic trees of one run."""
 
-    #: Those that get hazard curves: the user's, and then any that are added for design
+    #: The trees that get hazard curves: the user's, and then any that design adds
     trees: list[LogicTree]
-    #: By the label of a horizontal tree, that of its vertical one
+    #: The label of each horizontal tree's vertical tree, by its own label
     verticals: dict[str, str]
     #: For design: the relations for duration and long-period peaks, given the hazard
     conditional_trees: list[LogicTree]
@@ -121,7 +123,7 @@ class HazardTrees(NamedTuple):
 def named_trees(
     models: Sequence[Any] | str, logic_tree: AnyPath | None, intensity_relation: str | None = None
 ) -> list[LogicTree]:
-    """The logic tree, and then each model or family."""
+    """The trees that the user names: the logic tree's file, and then each model or family."""
     found = [] if logic_tree is None else [_read_tree(logic_tree, intensity_relation)]
     for spec in [models] if isinstance(models, str) else models:
         label, members = _family(spec)
@@ -137,7 +139,7 @@ def named_trees(
 
 
 def _family(spec: Any) -> tuple[str, list[Any]]:
-    """Its label and its class for each type of earthquake; for a model, no label and itself."""
+    """A family's label and its model for each type of earthquake. A single model has no label."""
     if isinstance(spec, str):
         name, options = parse_model(spec.strip())
         for endings in _FAMILY_ENDINGS:
@@ -163,7 +165,7 @@ def _read_tree(path: AnyPath, intensity_relation: str | None) -> LogicTree:
 
 
 def usual_imts(named: Sequence[LogicTree], has_spectrum: bool) -> list[str]:
-    """Those of a run that names none."""
+    """The IMTs of a run that names none."""
     if all(_is_national(tree) and tree.declares(INTENSITY) for tree in named):
         return list(DEFAULT_IMTS)
     if has_spectrum:
@@ -189,7 +191,7 @@ def _is_national(tree: LogicTree) -> bool:
 def on_common_component(
     trees: Sequence[LogicTree], imts: Sequence[str], component: str | None
 ) -> list[LogicTree]:
-    """On the one that is asked for; or on the geometric mean, if it meets another in some IMT."""
+    """The trees on the named component, or on the geometric mean where their components differ."""
     if component is not None:
         return [replace(x, component=choice("component", component, COMPONENTS)) for x in trees]
 

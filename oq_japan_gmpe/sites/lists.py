@@ -67,15 +67,21 @@ def read_list(
         found = layer_positions(path, layer, system)
         warn_of_old_datum(path, cells)
         cells = cells.assign(**found.values.astype(str).replace("nan", ""))
-    values = found.values.mask(
-        overfull_rows(path, cells.index, sheet.misfits, required != "some"), axis=0
-    )
     taken = list(dict.fromkeys(one for parts in found.columns.values() for one in parts))
-    _check_positions(path, cells[taken], values, required)
     headings = _headings(path, cells.columns.drop(taken), named, [*NAMES, *parameters])
-    is_place = values["lon"].notna()
-    if required == "none" and "station" in headings:
-        is_place = ~is_total(cells[headings["station"]].map(clean))
+    totals = _totals(cells.drop(columns=taken), headings)
+    is_overfull = overfull_rows(path, cells.index, sheet.misfits, required != "some")
+    values = found.values.mask(is_overfull | totals, axis=0)
+    if required == "none":
+        is_place = ~totals
+        _check_station_positions(path, cells.loc[is_place, taken], values[is_place])
+    else:
+        is_place = values["lon"].notna()
+        rows = ~totals | (required == "all")
+        _check_positions(path, cells.loc[rows, taken], values[rows], required == "all")
+    note("total_is_no_place", totals, path=path)
+    if required != "all" and values["lon"].notna().any() and not (values % 1).any(axis=None):
+        note("whole_degrees", path=path)
     reader = NumberReader(path, sheet.delimiter)
     for name, heading in headings.items():
         values[name] = _values(name, cells[heading], is_place, reader)
@@ -89,26 +95,42 @@ def read_list(
     return SiteTable(path, cells, values, headings, True, found.is_converted, attributes)
 
 
-def _check_positions(
-    path: str, cells: pd.DataFrame, values: pd.DataFrame, required: Required
-) -> None:
+def _totals(cells: pd.DataFrame, headings: Mapping[str, str]) -> pd.Series:
+    """A mask of the rows of totals and averages, whose plane coordinates could pass for a place."""
+    label = headings.get("station") or headings.get("name") or next(iter(cells), None)
+    return pd.Series(False, cells.index) if label is None else is_total(cells[label].map(clean))
+
+
+def _check_positions(path: str, cells: pd.DataFrame, values: pd.DataFrame, is_strict: bool) -> None:
     """Count the rows that have no position in these cells, or stop at one that must have it."""
     lacking = values["lon"].isna()
-    typed = [row for row, *x in cells[lacking].itertuples() if re.search("[1-9１-９]", "".join(x))]
-    is_typed = lacking & cells.index.isin(typed)
-    refused = {"some": lacking & lacking.all(), "all": lacking, "none": is_typed}[required]
-    if refused.any():
-        found = " and ".join(map(repr, cells[refused].iloc[0]))
-        rule = {"some": ", and no other row has one", "all": ", and every site needs one"}
-        raise InputError(
-            f"{path}, row {refused.idxmax()}: {found} are no position{rule.get(required, '')}. "
-            "`--site-columns` names other columns, and `--crs` another coordinate system"
-        )
-    if required == "some":
-        note("position_missing", lacking & ~is_typed, path=path)
-        note("position_unreadable", is_typed, path=path)
-    if required != "all" and not lacking.all() and (values.dropna() % 1 == 0).all(axis=None):
-        note("whole_degrees", path=path)
+    if lacking.any() and (is_strict or lacking.all()):
+        rule = ", and every site needs one" if is_strict else ", and no other row has one"
+        raise _no_position(path, cells[lacking], rule)
+    is_typed = _have_digits(cells[lacking]).any(axis=1).reindex(cells.index, fill_value=False)
+    note("position_missing", lacking & ~is_typed, path=path)
+    note("position_unreadable", is_typed, path=path)
+
+
+def _check_station_positions(path: str, cells: pd.DataFrame, values: pd.DataFrame) -> None:
+    """A station may lack its position, or a half of it, but may not have a mistyped one."""
+    typed = _have_digits(cells[values["lon"].isna()])
+    if len(mistyped := typed.index[typed.sum(axis=1) > 1]):
+        raise _no_position(path, cells.loc[mistyped], "")
+    note("station_half_position", typed.index[typed.any(axis=1)], path=path)
+
+
+def _have_digits(cells: pd.DataFrame) -> pd.DataFrame:
+    found = [[bool(re.search("[1-9１-９]", cell)) for cell in row] for row in cells.to_numpy()]
+    return pd.DataFrame(found, cells.index, cells.columns, dtype=bool)
+
+
+def _no_position(path: str, cells: pd.DataFrame, rule: str) -> InputError:
+    found = " and ".join(map(repr, cells.iloc[0]))
+    return InputError(
+        f"{path}, row {cells.index[0]}: {found} are no position{rule}. "
+        "`--site-columns` names other columns, and `--crs` another coordinate system"
+    )
 
 
 def _headings(

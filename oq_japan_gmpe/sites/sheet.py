@@ -48,7 +48,10 @@ def overfull_rows(
     """
     counts = pd.Series(extra, rows, dtype=float)
     if is_strict and counts.notna().any():
-        raise InputError(f"{path}, row {counts.first_valid_index()}: does not fit the header")
+        raise InputError(
+            f"{path}, row {counts.first_valid_index()}: does not fit the header; look for a stray "
+            "or a missing separator"
+        )
     note("too_few_cells", counts < 0, path=path)
     note("too_many_cells", counts > 0, path=path)
     return counts > 0

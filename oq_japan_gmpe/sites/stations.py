@@ -7,7 +7,6 @@ from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.files.tables import Table
 from oq_japan_gmpe.files.tables.names import is_total
 from oq_japan_gmpe.files.tables.numbers import clean
-from oq_japan_gmpe.notes import note
 from oq_japan_gmpe.sites.columns import SiteColumns
 from oq_japan_gmpe.sites.lists import read_list
 
@@ -33,8 +32,8 @@ def read_stations(
             "and give any plane coordinate system with `--crs`"
         )
     names = listed.values["station"].map(clean)
-    note("total_is_no_station", totals := is_total(names), path=path)
-    table = Table(listed.path, listed.values[given].assign(station=names)[~totals])
+
+    table = Table(listed.path, listed.values[given].assign(station=names)[~is_total(names)])
     table.require_filled("station")
     table.require_between("site_class", 1, 3, "a site class")
     rows = table.frame = table.frame.drop_duplicates()

@@ -248,6 +248,27 @@ def test_a_list_gives_stations_and_places_the_same_sites(tmp_path_factory, lon, 
     assert miss < 1e-9 if datum == "世界測地系" else 0.002 < miss < 0.005
 
 
+@pytest.mark.parametrize("label", ["Total", "平均"])
+def test_a_row_of_totals_is_no_place_on_a_plane(tmp_path, label):
+    text = f"name,X,Y\nA,-35000,-12000\nB,-31000,1000\n{label},-66000,-11000\n"
+    with noted("total_is_no_place", [4]):
+        table, _ = read(tmp_path, text, crs="EPSG:6677")
+    assert table.values["lon"].notna().tolist() == [True, True, False]
+
+
+def test_stations_may_have_a_total_or_half_a_position_but_no_mistyped_one(tmp_path):
+    rows = "station,lon,lat,vs30\nA,139.7,35.6,250\nB,n/a,35.7,300\nTotal,279.4,71.3,550\n"
+    (path := tmp_path / "stations.csv").write_text(rows)
+    with noted("station_half_position", [3]) as caught:
+        stations = read_stations(path)
+    assert "total_is_no_place" in codes(caught)
+    assert stations["vs30"].to_dict() == {"A": 250, "B": 300}
+    assert stations.loc["B", ["lon", "lat"]].isna().all()
+    path.write_text(rows.replace("n/a", "1397.1"))
+    with pytest.raises(InputError, match="row 3: '1397.1' and '35.7'|row 3: '35.7' and '1397.1'"):
+        read_stations(path)
+
+
 @pytest.mark.parametrize("command", [f"shakemap {QUAKE}", "hazard MODEL --no-run"])
 def test_one_rule_of_precedence_in_each_command(cli, tmp_path, command):
     national.write(tmp_path)

@@ -89,7 +89,8 @@ class Hazard(HazardTables, Result):
 
     def __str__(self) -> str:
         converted = (one.line() for one in self.account.having("component_converted"))
-        parts = ["\n".join([f"{self.scene.description}. {' '.join(self.scene.notes)}", *converted])]
+        remarks = spelled(" ".join(map(marked, self.scene.notes)))
+        parts = ["\n".join([f"{self.scene.description}. {remarks}", *converted])]
         for title, table in tables.headline(self):
             if (places := table.index.nunique()) > _PRINTED_PLACES:
                 title, table = Text("over_places", title=title, places=places), _spread(table)

@@ -41,7 +41,10 @@ class SiteModel(ResultTable):
             return for_the_engine(self), None
         if "station" in self:
             return self.drop(columns="name", errors="ignore"), None
-        sites, found = for_the_engine(self, needs_ids=True), places.values[["vs30", "mesh_code"]]
+        sites = for_the_engine(self, needs_ids=True)
+        found = places.values[
+            ["vs30", "mesh_code", *(("lon", "lat") if places.is_converted else ())]
+        ]
         ids = sites["custom_site_id"].reindex(numbers).to_numpy()
         results = found.assign(site_id=ids)[["site_id", *found]]
         return sites, places.before(results, np.arange(len(ids)), as_typed=True)

@@ -28,6 +28,7 @@ from oq_japan_gmpe.records.ruptures import add_fault_distances
 from oq_japan_gmpe.records.streams import require_obspy
 from oq_japan_gmpe.records.units import gal_per
 from oq_japan_gmpe.sites.columns import SiteColumns
+from oq_japan_gmpe.sites.stations import SAME_STATION, is_moved
 
 SENSORS = ("surface", "borehole")
 
@@ -193,6 +194,8 @@ def _describe(entries: list[Entry], stations: dict[str, dict[str, float]]) -> En
         taken = f"{first.source.name} ({first.earthquake})"
         count("copy_headers_differ", [taken])
     known = stations.get(clean(first.station), {})
+    if "lon" in known and is_moved([[first.lon, first.lat]], [[known["lon"], known["lat"]]])[0]:
+        count("header_position_replaced", [first.station], km=SAME_STATION)
     return first._replace(lon=known.get("lon", first.lon), lat=known.get("lat", first.lat))
 
 

@@ -88,7 +88,10 @@ def choose_earthquake(
         moment = float(scale.moment(number("the magnitude", mag, high=10, above=True)))
         text = _plane_xml(_holding_its_hypocentre(geometry or Geometry(), moment, epicentre))
         return _as_in_jobs(Earthquake(parse_rupture(text), text, mag, scale))
-    raise InputError("give either a magnitude and a hypocentre, or a rupture file, or a fault")
+    raise InputError(
+        "give either `--mag` and `--hypocentre|epicentre`, or `--rupture|rupture_file`, "
+        "or `--fault`"
+    )
 
 
 def _of_fault(

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.common.checks import choice
+from oq_japan_gmpe.common.quantities import period_of
 from oq_japan_gmpe.common.site_parameters import DEFAULT_VS30
 from oq_japan_gmpe.components import COMPONENTS
 from oq_japan_gmpe.errors import InputError
@@ -32,7 +33,7 @@ from oq_japan_gmpe.models.logic_tree import (
 from oq_japan_gmpe.models.model import Model, load_models
 from oq_japan_gmpe.models.national_method import DEFAULT_IMTS, national_method_for
 from oq_japan_gmpe.models.suitability import note_suitability
-from oq_japan_gmpe.notes import CAUTION, Text, note, recording
+from oq_japan_gmpe.notes import CAUTION, INFO, Text, note, recording
 from oq_japan_gmpe.ruptures import ground_motion
 from oq_japan_gmpe.ruptures.earthquake import Earthquake
 from oq_japan_gmpe.ruptures.ground_motion import ImtsByModel
@@ -139,6 +140,9 @@ def compute_site_values(
         note_suitability(model, imts[model.label], table, earthquake.group.kind, place.z)
     _note_far_sites(fields[0].median, table)
     _judge_ranges(models, outside)
+    if all(period_of(field.imt) < 1 for field in fields):  # a basin matters little to these
+        with recording() as account:
+            account.reclassify(account.having("reference_depth"), severity=INFO)
     earthquake.scale.report(models, [earthquake.mag], place.z)
     # First, so that the ratios are to it
     combined = [field for imt in names for field in _weighted_median(models, imt, fields)]
@@ -190,7 +194,8 @@ def _footnotes(
         found.append(Text("vs30_has_no_effect", models=blind))
         note("vs30_has_no_effect", models=blind)
     with recording() as account:
-        assumed = [*earthquake.assumed, *(one.text() for one in account.having("reference_depth"))]
+        depths = (Text("depth_caption", **one.values) for one in account.having("reference_depth"))
+        assumed = [*earthquake.assumed, *depths]
     if assumed:
         found.append(Text("assumed_caption", assumed=assumed))
     from_jshis = {"fault": earthquake.name, "ground": request.has_mesh or request.deep_structure}

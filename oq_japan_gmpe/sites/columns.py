@@ -18,6 +18,9 @@ SiteColumns = Mapping[str, str | int]
 
 POSITIONS = ("lon", "lat", "easting", "northing", "mesh_code")
 
+#: What lists write for a number that they lack
+UNKNOWN = ("不明", "未定", "未調査", "なし", "無し", "－", "―", "unknown")
+
 #: By our name: a heading in lower case, less its unit and anything in brackets
 _HEADINGS = {
     **{name: name.lower() for name in SITE_PARAMETERS},
@@ -26,6 +29,7 @@ _HEADINGS = {
     "custom_site_id": r"custom_site_id",
     "name": r"(?:\w+_)?name|[^\x00-\x7f]*(?:名称|名前)|[^\x00-\x7f]*(?:施設|校|所|地点|建物)名",
     "mesh_code": r"mesh_?code|mesh|code|.*メッシュ(?:コード|番号)?",
+    "zone": r"(?:平面直角)?(?:座標)?系(?:番号)?|(?:utm_)?zone|epsg|crs",
     "easting": r"easting",
     "northing": r"northing",
     "x": r"x_?(?:座標|coord(?:inate)?)?|座標_?x",
@@ -74,29 +78,34 @@ class Header:
 
     def score(self, cells: Sequence[str]) -> int:
         """How likely a row is to be the header. Rows of data all score alike."""
-        is_wide = bool(self._numbered) and len(cells) > max(self._numbered.values())
         if self.is_data(cells):
             return 2
         axes = {axis_of(cell) for cell in cells} - {None}
         names = {name_of(cell, self.parameters) for cell in cells} - {None}
         named = set(map(_folded, cells)) & set(map(_folded, self.named.values()))
-        is_filled = is_wide and all(cells[number].strip() for number in self._numbered.values())
+        numbered = {cells[x].strip().lower() for x in self._numbered.values() if x < len(cells)}
+        is_filled = 0 < len(numbered - {"", "-", "n/a", *UNKNOWN}) == len(self._numbered)
         return 2 * (len(axes) + len(named) + is_filled) + len(names)
 
     def is_data(self, cells: Sequence[str]) -> bool:
-        """Whether a row has positions in the columns that are numbered, and so is no header."""
-        numbers = [number for name, number in self._numbered.items() if name in POSITIONS]
-        found = [clean(cells[number]) for number in numbers if number < len(cells)]
-        has_digits = [re.match(r"(?:[NE]|北緯|東経)?\W*\d\d", cell) for cell in found]
-        return bool(numbers) and len(found) == len(numbers) and all(has_digits)
+        """Whether a row has positions, or else site parameters, in the numbered columns."""
+        positions = [x for name, x in self._numbered.items() if name in POSITIONS]
+        numbers = positions or [x for name, x in self._numbered.items() if name not in NAMES]
+        form = r"(?:[NE]|北緯|東経)?\W*\d\d.*" if positions else r"[-\d.,]*\d"
+        return bool(numbers) and all(
+            number < len(cells) and re.fullmatch(form, clean(cells[number])) for number in numbers
+        )
 
     def columns(self, path: str, headings: Sequence[str]) -> dict[str, str]:
         """By our name, the heading of each column that the user names."""
         found: dict[str, str] = {}
         for name, given in self.named.items():
             matches = [one for one in headings if _folded(one) == _folded(given)]
-            if not matches and 0 <= self._numbered.get(name, -1) < len(headings):
-                matches = [headings[self._numbered[name]]]
+            if 0 <= self._numbered.get(name, -1) < len(headings):
+                numbered = headings[self._numbered[name]]
+                if matches and matches != [numbered]:  # as pandas heads its columns from 0
+                    note("number_is_a_heading", path=path, number=given, heading=numbered)
+                matches = [numbered]
             # A second row of headings has been joined to the first.
             matches += [one for one in headings if _folded(one).startswith(f"{_folded(given)}_")]
             if not matches:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.common.geography import Box, shifted_datum
+from oq_japan_gmpe.common.geography import JAPAN, Box, shifted_datum
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.notes import Text, note
 
@@ -69,8 +69,10 @@ def from_tokyo_datum(path: str, positions: pd.DataFrame, is_old: pd.Series) -> p
 
 
 def check_area(path: str, system: Any, east: pd.Series, north: pd.Series) -> None:
-    """Warn of coordinates outside the area of their plane system, and say if they look swapped."""
-    if not (system.is_projected and system.area_of_use):
+    """Warn of plane coordinates that look like degrees, or lie outside their system's area."""
+    if JAPAN.holds(east, north).any() or JAPAN.holds(north, east).any():
+        note("plane_looks_like_degrees", path=path, system=system.name)
+    if not system.area_of_use:
         return
     area = Box(*np.add(system.area_of_use.bounds, _AREA_MARGIN * np.array([-1, -1, 1, 1])))
     as_read, swapped = (

@@ -18,6 +18,7 @@ from oq_japan_gmpe.files.tables.sheets import open_sheet
 from oq_japan_gmpe.notes import note
 from oq_japan_gmpe.sites.columns import (
     POSITIONS,
+    UNKNOWN,
     Header,
     SiteColumns,
     name_of,
@@ -35,9 +36,6 @@ from oq_japan_gmpe.sites.table import NAMES, SiteTable
 Required = Literal["some", "all", "none"]
 
 _TEXT = (*NAMES, "station_code")
-
-#: What lists write for a number that they lack
-_UNKNOWN = ("不明", "未定", "未調査", "なし", "無し", "－", "―", "unknown")
 
 
 def read_list(
@@ -159,7 +157,7 @@ def _values(name: str, cells: pd.Series, is_place: pd.Series, reader: NumberRead
         return cells
     is_remark = pd.to_numeric(cells[~is_place], errors="coerce").isna()  # such as a unit
     known = cells.mask(
-        cells.str.lower().isin(_UNKNOWN) | cells.index.isin(is_remark.index[is_remark]), ""
+        cells.str.lower().isin(UNKNOWN) | cells.index.isin(is_remark.index[is_remark]), ""
     )
     values = reader.read(cells.name, [*known], cells.index, name in FLAG_COLUMNS)
     unit, stated = (

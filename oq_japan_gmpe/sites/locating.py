@@ -6,16 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.common.geography import JAPAN
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis import cells as mesh_cells
 from oq_japan_gmpe.files.layers import Layer
 from oq_japan_gmpe.files.tables.numbers import NumberReader, clean
 from oq_japan_gmpe.files.tables.sheets import Sheet
 from oq_japan_gmpe.notes import note
-from oq_japan_gmpe.sites.columns import name_of
+from oq_japan_gmpe.sites.columns import name_of, unit_in
 from oq_japan_gmpe.sites.coordinates import check_area, coordinate_system, to_degrees, x_is_northing
-from oq_japan_gmpe.sites.positions import Positions, has_degrees, read_positions
+from oq_japan_gmpe.sites.positions import Positions, has_degrees, in_todays_datum, read_positions
 
 
 def table_positions(
@@ -41,18 +40,23 @@ def table_positions(
         usual = {"x": x, "y": y, "easting": "lon", "northing": "lat"}
         axes = {axis: headed[name] for name, axis in usual.items() if name in headed} | axes
     has_axes = len({*axes, *in_degrees}) == 2
+    title = " ".join(cell for row in sheet.above for cell in row)
     if "mesh_code" in named or ("mesh_code" in headed and not (has_axes or is_plane)):
-        found = _cell_centres(path, cells[named.get("mesh_code") or headed["mesh_code"]], system)
-        if "mesh_code" in named or found.values["lon"].notna().mean() >= 0.5:
-            note("mesh_centres", path=path, heading=found.columns["lon"][0])
-            return found
+        heading = named.get("mesh_code") or headed["mesh_code"]
+        centres = _cell_centres(cells[heading])
+        if "mesh_code" in named or centres["lon"].notna().mean() >= 0.5:
+            note("mesh_centres", path=path, heading=heading)
+            datum = system and system.geodetic_crs
+            values = in_todays_datum(path, cells, centres, [heading], title, datum)
+            return Positions(values, {"lon": [heading], "lat": [heading]}, True)
     if not has_axes:
         if not is_required:
             return Positions(pd.DataFrame(np.nan, cells.index, ["lon", "lat"]), {}, False)
         raise _no_positions(path, is_plane)
     if is_plane:
-        return _on_plane(path, cells, axes, system, sheet.delimiter)
-    title = " ".join(cell for row in sheet.above for cell in row)
+        plane = _plane_coordinates(path, cells, axes, system, sheet.delimiter)
+        values = in_todays_datum(path, cells, plane, axes.values(), title, system)
+        return Positions(values, {axis: [axes[axis]] for axis in ("lon", "lat")}, True)
     found = read_positions(path, cells, title, axes, system)
     for axis, headings in found.columns.items():
         note("column_used", path=path, name=axis, headings=headings)
@@ -73,31 +77,35 @@ def _no_positions(path: str, is_plane: bool) -> InputError:
     )
 
 
-def _on_plane(
+def _plane_coordinates(
     path: str, cells: pd.DataFrame, axes: Mapping[str, str], system: Any, delimiter: str
-) -> Positions:
+) -> pd.DataFrame:
+    """The eastings as ``lon`` and the northings as ``lat``, in the unit of their system."""
     reader = NumberReader(path, delimiter, is_lenient=True)
-    east, north = (
-        pd.Series(reader.read(x, [*cells[x].str.strip()], cells.index), cells.index, name=x)
-        for x in (axes["lon"], axes["lat"])
-    )
+
+    def read(heading: str) -> pd.Series:
+        values = reader.read(heading, [*cells[heading].str.strip()], cells.index)
+        if unit_in(heading) == "km" and system.axis_info[0].unit_name == "metre":
+            note("unit_converted", path=path, heading=heading, stated="km", unit="m")
+            values = values * 1000
+        return pd.Series(values, cells.index, name=heading)
+
+    east, north = read(axes["lon"]), read(axes["lat"])
     reader.check_decimal_mark()
     east = east.mask((east == 0) & (north == 0))  # as lists write a position that they lack
-    if JAPAN.holds(east, north).any() or JAPAN.holds(north, east).any():
-        note("plane_looks_like_degrees", path=path, system=system.name)
     note("plane_converted", path=path, east=east.name, north=north.name, system=system.name)
     check_area(path, system, east, north)
-    columns = {axis: [heading] for axis, heading in sorted(axes.items(), reverse=True)}
-    return Positions(to_degrees(path, system, east, north), columns, True)
+    for heading, zones in cells[east.notna()].items():
+        if name_of(heading) == "zone" and len(set(zones.map(clean)) - {""}) > 1:
+            note("several_zones", path=path, heading=heading, system=system.name)
+    return pd.DataFrame({"lon": east, "lat": north})
 
 
-def _cell_centres(path: str, codes: pd.Series, system: Any) -> Positions:
+def _cell_centres(codes: pd.Series) -> pd.DataFrame:
+    """The ``lon`` and ``lat`` of the centres of the cells with these mesh codes."""
     texts = codes.map(clean).str.replace(r"-|\.0$", "", regex=True)
-    lon, lat = (pd.Series(one, codes.index) for one in mesh_cells.centres_at_any_level(texts))
-    values = pd.DataFrame({"lon": lon, "lat": lat})
-    if system is not None:
-        values = to_degrees(path, system.geodetic_crs, lon, lat)
-    return Positions(values, {"lon": [codes.name], "lat": [codes.name]}, True)
+    lon, lat = mesh_cells.centres_at_any_level(texts)
+    return pd.DataFrame({"lon": np.asarray(lon), "lat": np.asarray(lat)}, codes.index)
 
 
 def layer_positions(path: str, layer: Layer, system: Any) -> Positions:

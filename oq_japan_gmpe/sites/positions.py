@@ -126,19 +126,35 @@ def read_positions(
         )
     # Lists write a position that they lack as blanks or as zeros.
     values = values.mask(values.isna().any(axis=1) | values.eq(0).all(axis=1), axis=0)
-    if system is None:
-        is_old = _in_old_datum(path, table[values["lon"].notna()], stated, _plain(title))
-        found = from_tokyo_datum(path, values, is_old.reindex(values.index, fill_value=False))
-    else:
-        found = to_degrees(path, system, values["lon"], values["lat"])
-        if re.search(_OLD, f"{stated} {_plain(title)}") and not is_tokyo_datum(system):
-            note("crs_overrules_datum", path=path, system=system.name)
+    found = in_todays_datum(path, table, values, headings.values(), title, system)
     # Our own output has lost any title that named the datum.
     if "lon_used" in table:
         differs = (found["lon"] - read_degrees(table["lon_used"], "lon")).abs() > 1e-4
         note("differs_from_lon_used", differs, path=path)
     is_split = any(parts[1:] for parts in columns.values())
     return Positions(found, columns, is_split or not found.equals(values))
+
+
+def in_todays_datum(
+    path: str,
+    table: pd.DataFrame,
+    values: pd.DataFrame,
+    headings: Iterable[str],
+    title: str,
+    system: Any,
+) -> pd.DataFrame:
+    """
+    ``lon`` and ``lat`` in today's datum, from these ``values`` in the user's ``system``. Without
+    one, their datum is that which their ``headings``, the table or its ``title`` names.
+    """
+    stated, placed = _plain(" ".join(headings)), table[values["lon"].notna()]
+    if system is None:
+        is_old = _in_old_datum(path, placed, stated, _plain(title))
+        return from_tokyo_datum(path, values, is_old.reindex(values.index, fill_value=False))
+    said = _plain(" ".join([stated, title, *pd.unique(placed.to_numpy().ravel())]))
+    if re.search(_OLD, said) and not is_tokyo_datum(system):
+        note("crs_overrules_datum", path=path, system=system.name)
+    return to_degrees(path, system, values["lon"], values["lat"])
 
 
 def has_degrees(headings: Iterable[str]) -> set[str]:

@@ -1,6 +1,8 @@
 """A list of stations, which gives records their positions and ground."""
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.staging import AnyPath
@@ -9,6 +11,9 @@ from oq_japan_gmpe.files.tables.names import is_total
 from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.sites.columns import SiteColumns
 from oq_japan_gmpe.sites.lists import read_list
+
+#: Ours, in km: two positions of one station differ by less, even if one is rounded to minutes
+SAME_STATION = 2.0
 
 
 def read_stations(
@@ -43,3 +48,11 @@ def read_stations(
     codes = codes.map(clean).drop_duplicates(keep=False)
     codes = codes[(codes != "") & ~codes.isin(rows["station"])]
     return pd.concat([rows, rows.loc[codes.index].assign(station=codes)]).set_index("station")
+
+
+def is_moved(own: ArrayLike, listed: ArrayLike) -> np.ndarray:
+    """Whether each pair of a longitude and a latitude is far from the list's; False for NaN."""
+    import pyproj
+
+    ends = np.hstack([own, listed]).astype(float).T
+    return pyproj.Geod(ellps="WGS84").inv(*ends)[2] > 1000 * SAME_STATION

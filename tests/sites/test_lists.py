@@ -14,9 +14,12 @@ from hypothesis import strategies as st
 from oq_japan_gmpe import InputError, analysis
 from oq_japan_gmpe.files.tables import write_table
 from oq_japan_gmpe.notes import recording
+from oq_japan_gmpe.records import read_records
+from oq_japan_gmpe.sites.building import positions_of
 from oq_japan_gmpe.sites.lists import read_list
+from oq_japan_gmpe.sites.request import SiteRequest
 from oq_japan_gmpe.sites.stations import read_stations
-from tests import national
+from tests import national, synthetic
 from tests.files.reading import sites_of
 from tests.helpers import ROOT
 from tests.notes import codes, noted, notes_of
@@ -246,6 +249,88 @@ def test_a_list_gives_stations_and_places_the_same_sites(tmp_path_factory, lon, 
     np.testing.assert_array_equal(stations, table.values[["lon", "lat", "vs30"]])
     miss = np.abs(stations[0] - [lon / 6000, lat / 6000, 250]).max()
     assert miss < 1e-9 if datum == "世界測地系" else 0.002 < miss < 0.005
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+@pytest.mark.parametrize("blank", ["", "不明"])
+def test_a_list_without_a_header_keeps_a_first_row_that_has_no_position(tmp_path, suffix, blank):
+    rows = pd.DataFrame([["A", blank, blank], ["B", 35.68, 139.76]])
+    path = tmp_path / f"list.{suffix}"
+    (rows.to_csv if suffix == "csv" else rows.to_excel)(path, header=False, index=False)
+    with noted("position_missing", [1]):
+        table = read_list(path, columns={"name": 1, "lat": 2, "lon": 3})
+    assert table.values["name"].tolist() == ["A", "B"]
+
+
+@pytest.mark.parametrize("header", ["", "観測点,30m平均\n"])
+def test_stations_by_number_need_neither_a_header_nor_positions(tmp_path, header):
+    (path := tmp_path / "stations.csv").write_text(f"{header}A,200\nB,210\n", encoding="utf-8")
+    assert read_stations(path, {"station": 1, "vs30": 2})["vs30"].to_dict() == {"A": 200, "B": 210}
+
+
+def test_a_number_counts_the_columns_even_if_it_is_a_heading():
+    frame = pd.DataFrame([[139.7, 35.7, 200, 500]])
+    with noted("number_is_a_heading", number="3", heading="2"):
+        table = read_list(frame, columns={"lon": 1, "lat": 2, "vs30": 3})
+    assert table.values[["lon", "lat", "vs30"]].to_numpy().tolist() == [[139.7, 35.7, 200]]
+
+
+def test_plane_coordinates_in_kilometres_are_converted(tmp_path):
+    metres, _ = read(tmp_path, "X,Y\n-34439,-12819", crs="EPSG:6677")
+    kilometres, account = read(tmp_path, "X(km),Y(km)\n-34.439,-12.819", crs="EPSG:6677")
+    np.testing.assert_allclose(positions(kilometres), positions(metres), rtol=0, atol=1e-9)
+    assert len(notes_of(account, "unit_converted")) == 2
+
+
+@pytest.mark.parametrize(
+    "text, code",
+    [
+        ("X(日本測地系),Y(日本測地系)\n-34439,-12819", "crs_overrules_datum"),
+        ("X,Y,測地系\n-34439,-12819,日本測地系", "crs_overrules_datum"),
+        ("X,Y,系\n-34439,-12819,9\n-37000,6000,8", "several_zones"),
+    ],
+)
+def test_a_list_that_contradicts_its_plane_system_is_warned_of(tmp_path, text, code):
+    with noted(code):
+        read(tmp_path, text, crs="EPSG:6677")
+
+
+@pytest.mark.parametrize(
+    "at, crs, code",
+    [(PLACE, 6677, "plane_looks_like_degrees"), ([3950000, 380000], 6691, "outside_system_area")],
+)
+def test_typed_places_that_contradict_their_plane_system_are_warned_of(at, crs, code):
+    with noted(code):
+        positions_of(SiteRequest(at, crs=crs), [])
+
+
+@pytest.mark.parametrize(
+    "text", ["メッシュコード(日本測地系)\n53394525", "メッシュコード,測地系\n53394525,日本測地系"]
+)
+def test_mesh_codes_on_the_old_datum_are_moved_as_degrees_are(tmp_path, text):
+    # The centre of the cell is at 35° 41′ 15″ and 139° 41′ 37.5″.
+    degrees, _ = read(tmp_path, "経度(日本測地系),緯度(日本測地系)\n139.69375,35.6875")
+    codes, _ = read(tmp_path, text)
+    np.testing.assert_allclose(positions(codes), positions(degrees), rtol=0, atol=1e-9)
+
+
+def test_a_list_that_moves_a_station_or_has_none_of_them_is_warned_of(tmp_path):
+    records = pd.DataFrame({"station": ["A", "B"], "lon": 139.0, "lat": 35.0, "PGA_larger": 0.1})
+    records = records.assign(event="E", mag=6.0, repi=30.0, hypo_depth=10.0)
+    reading = analysis.Reading(stations=(path := tmp_path / "stations.csv"))
+    path.write_text("station,lon,lat\nA,139.01,35.0\nB,139.1,35.0\n")
+    with noted("listed_station_moved", ["B"]):
+        analysis.write_flatfile(records, tmp_path / "out.csv", reading=reading)
+    path.write_text("station,vs30\nC,300\n")
+    with noted("no_station_listed"):
+        analysis.write_flatfile(records, tmp_path / "out.csv", reading=reading)
+
+
+def test_a_list_that_moves_a_record_is_warned_of(tmp_path):
+    synthetic.write_nied(tmp_path / "records", synthetic.shaking(0), "TST000")
+    (path := tmp_path / "stations.csv").write_text("station,lon,lat\nTST000,130.5,31.6\n")
+    with noted("header_position_replaced", ["TST000"]):
+        list(read_records(tmp_path / "records", stations=path))
 
 
 @pytest.mark.parametrize("label", ["Total", "平均"])

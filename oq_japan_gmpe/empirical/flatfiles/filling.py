@@ -15,6 +15,7 @@ from oq_japan_gmpe.files.flatfile.columns import DISTANCES
 from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.notes import Text, count, note
 from oq_japan_gmpe.sites.parameters import front_distances
+from oq_japan_gmpe.sites.stations import SAME_STATION, is_moved
 
 #: Ours: from this magnitude, a rupture is too long to be taken for a point unremarked
 LARGE_MAGNITUDE = 7.0
@@ -22,12 +23,18 @@ LARGE_MAGNITUDE = 7.0
 SAME_EPICENTRE, SAME_MAGNITUDE = 20.0, 1.0
 
 
-def add_stations(table: Flatfile, stations: pd.DataFrame, origin: str) -> None:
-    """Give each row the values of its station, in place of its own."""
+def add_stations(table: Flatfile, stations: pd.DataFrame, origin: str) -> bool:
+    """Give each row the values of its station, in place of its own, and say if any has one."""
     names = table.frame["station"].map(clean)
-    count("stations_not_listed", (~names.isin(stations.index)), file=origin)
+    is_listed = names.isin(stations.index)
+    count("stations_not_listed", ~is_listed, file=origin)
+    if "lon" in stations:
+        own = np.column_stack([table.column("lon"), table.column("lat")])
+        moved = is_moved(own, stations[["lon", "lat"]].reindex(names))
+        count("listed_station_moved", names[moved].unique(), file=origin, km=SAME_STATION)
     for name, by_station in stations.items():
         _overrule(table, str(name), names.map(by_station), origin)
+    return bool(is_listed.any())
 
 
 def add_rupture(table: Flatfile, rupture: Any, origin: str, wanted: Collection[str]) -> None:

@@ -131,9 +131,9 @@ def _open(
     check_site_parameters(extras)
     add_own_files = _own_files(reading, inputs)
     events: set[str] = set()
-    count, distance = 0, select.distance_type
+    count, distance, has_stations = 0, select.distance_type, False
     for table in read_parts(source, Request(names or None, sorted(inputs), reading)):
-        add_own_files(table)
+        has_stations |= add_own_files(table)
         if select.events:
             events.update(table.frame["event"].unique())
         present = (name for name in DISTANCES if table.column(name).notna().any())
@@ -149,6 +149,8 @@ def _open(
             screen(table, select.include_flagged)
         count += len(table.frame)
         yield table
+    if reading.stations and not has_stations:
+        note("no_station_listed", file=reading.stations)
     for event in select.events or ():
         if event not in events:
             raise InputError(f"{table.path}: no event {event}{did_you_mean(event, events)}")
@@ -157,18 +159,22 @@ def _open(
         raise InputError(f"{table.path}: no row is left: {causes}")
 
 
-def _own_files(reading: Reading, inputs: Collection[str]) -> Callable[[Flatfile], None]:
-    """First stage: the user's table of stations and rupture, each read once for all the parts."""
+def _own_files(reading: Reading, inputs: Collection[str]) -> Callable[[Flatfile], bool]:
+    """
+    First stage: the user's table of stations and rupture, each read once for all the parts. The
+    function says whether a part has any of those stations.
+    """
     stations = None
     if reading.stations:
         stations = read_stations(reading.stations, reading.site_columns, reading.crs)
     rupture = read_rupture(reading.rupture) if reading.rupture else None
 
-    def add(table: Flatfile) -> None:
-        if stations is not None:
-            filling.add_stations(table, stations, Path(reading.stations or "").name)
+    def add(table: Flatfile) -> bool:
+        origin = Path(reading.stations or "").name
+        has_stations = stations is not None and filling.add_stations(table, stations, origin)
         if rupture is not None:
             filling.add_rupture(table, rupture, Path(reading.rupture or "").stem, inputs)
+        return has_stations
 
     return add
 

@@ -158,7 +158,9 @@ def text_sheet(
         is_padded = bool(re.search(rf'(?m)(?:^|{re.escape(best_delimiter)}) +"[^"]', file.read()))
 
     if is_data(header):
-        header, header_line = _numbered(header), title_lines
+        # A row that lacks its numbers looks like a title, so only a line of one cell is skipped.
+        titles = itertools.takewhile(lambda line: best_delimiter not in line, lines[:title_lines])
+        header, header_line = _numbered(header), len(list(titles))
     misfits: dict[int, int] = {}
     # With spaces, any cell of a short row may be the missing one.
     noted = misfits if as_typed and best_delimiter != " " else None
@@ -271,8 +273,9 @@ def _workbook_sheet(path: str, book: Any, score: Score, is_data: RowTest) -> She
     known, page, header_line, header = max(found, key=lambda one: one[0])
     width = max(len(cells) for _, other, _, cells in found if other is page)
     header = header + [""] * (width - len(header))
+    above = [cells for _, other, line, cells in found if other is page and line < header_line]
     if is_data(header):
-        header, header_line = _numbered(header), header_line - 1
+        header, header_line = _numbered(header), 0
     others = {other.title for count, other, *_ in found if count == known and other is not page}
     if others:
         note("sheets_unread", path=path, sheet=page.title, others=sorted(others))
@@ -285,7 +288,6 @@ def _workbook_sheet(path: str, book: Any, score: Score, is_data: RowTest) -> She
             if "".join(cells).strip() and cells != headings:
                 yield line, *cells
 
-    above = [cells for _, other, line, cells in found if other is page and line < header_line]
     return Sheet(path, header, rows, above=above)
 
 

@@ -58,7 +58,8 @@ def design_report(hazard: HazardTables) -> str:
     account = hazard.account
     assumed = [
         *(f"we take {x}" for x in account.details("taken")),
-        *account.details("assumed", "converted", "filled"),
+        *(f"we fill {x}" for x in account.details("filled")),
+        *account.details("assumed", "converted"),
     ]
     pressing = [x for x in account if x.severity == WARNING or x.action in ("caveat", "caution")]
     page = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")

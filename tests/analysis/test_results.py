@@ -203,6 +203,20 @@ def test_an_error_names_the_flag_or_the_keyword(cli, flags, keywords, in_command
     assert in_python in str(error.value) and "--" not in str(error.value)
 
 
+def test_python_prints_no_flags():
+    hazard = analysis.hazard(MODEL, at=(139.69, 35.69), vs30=300, run=False)
+    shakemap = analysis.shakemap(imts="SA(3.0)", at=(139.2, 35.5), **QUAKE)
+    assert "(weights)" in str(hazard) and "--" not in f"{hazard}{shakemap}"
+    with pytest.raises(InputError, match="give either mag and epicentre, or rupture_file"):
+        analysis.shakemap(mag=7)
+
+
+@pytest.mark.parametrize("imt, severity", [("PGA", "info"), ("SA(3.0)", "warning")])
+def test_an_assumed_depth_is_a_warning_where_it_matters(imt, severity):
+    notes = analysis.shakemap(imts=imt, at=(139.2, 35.5), **QUAKE).notes
+    assert notes.query("code == 'reference_depth'")["severity"].tolist() == [severity]
+
+
 def test_a_second_fault_is_refused_and_another_repeat_is_said(cli):
     command = f"shakemap --faults {national.RECTANGLES} --spacing 50 --direct --format csv"
     assert "--fault is given twice" in cli(f"{command} --fault F000001 --fault F000003", 2).err

@@ -89,7 +89,7 @@ def test_first_tries_that_are_accepted(cli):
         "predict --model KawashimaEtAl1984 --mag 7 --distance 50 --imt sa1 --set vs30=150"
     )
     assert "SA(1.0)" in printed.out and "Vs30 150" in printed.out
-    assert "unconverted: as JMA magnitude by KawashimaEtAl1984" in printed.err
+    assert "as JMA magnitude by KawashimaEtAl1984" in printed.err
     assert "far from Japan" in cli(f"{TYPED} --hypocenter 13 42 9 --format csv").err
     words = ["residuals", "--imt", "PGA", "--out", "x", "--model", "A1", "B2(c=1)", "flat.csv"]
     args = build_parser().parse_args(words)

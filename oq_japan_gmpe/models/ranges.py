@@ -8,6 +8,9 @@ import pandas as pd
 from oq_japan_gmpe.gsim.common.context_reader import ContextReader
 from oq_japan_gmpe.models.model import Model
 
+#: Ours: from this share of a result, going beyond a model's data could change a decision
+WARNED_SHARE = 0.1
+
 
 def outside_data(model: Model, inputs: pd.DataFrame, quoted: bool = True) -> pd.Series:
     """

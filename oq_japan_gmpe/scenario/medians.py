@@ -32,6 +32,7 @@ from oq_japan_gmpe.models.logic_tree import (
 )
 from oq_japan_gmpe.models.model import Model, load_models
 from oq_japan_gmpe.models.national_method import DEFAULT_IMTS, national_method_for
+from oq_japan_gmpe.models.ranges import WARNED_SHARE
 from oq_japan_gmpe.models.suitability import note_suitability
 from oq_japan_gmpe.notes import CAUTION, INFO, Text, note, recording
 from oq_japan_gmpe.ruptures import ground_motion
@@ -43,9 +44,6 @@ from oq_japan_gmpe.sites.building import site_table
 from oq_japan_gmpe.sites.grid import box_around
 from oq_japan_gmpe.sites.request import SiteRequest
 from oq_japan_gmpe.sites.table import SiteTable
-
-#: Ours: from this share of the sites, going beyond a model's data could change a decision
-WARNED_SHARE = 0.1
 
 
 @dataclass(eq=False, repr=False)

@@ -26,11 +26,9 @@ from oq_japan_gmpe.hazard.sources.types import (
 )
 from oq_japan_gmpe.hazard.trees.logic_trees import HazardTrees, LogicTree
 from oq_japan_gmpe.models.geometry import Geometry, profile
+from oq_japan_gmpe.models.ranges import WARNED_SHARE
 from oq_japan_gmpe.notes import Text, note
 from oq_japan_gmpe.ruptures.faults import middle_of
-
-#: Ours: from this share, the extrapolation could change a decision
-WARNED_SHARE = 0.1
 
 #: Ours: the sites of the estimate, as fractions of the way from the lowest hazard to the highest
 _SAMPLED = (0.0, 0.5, 1.0)

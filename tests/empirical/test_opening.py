@@ -239,7 +239,7 @@ def test_each_model_gets_its_own_kind_of_acceleration_or_is_told():
         result = residuals(both, ["MolasYamazaki1996", "BooreEtAl2014"], "SA(3.0)")
     observed = result.residuals["observed"].to_numpy().reshape(2, 5)
     assert (list(observed[0]), list(observed[1, :4])) == ([0.02] * 5, [0.01] * 4)
-    with noted("spectra_of_other_kind", held="pseudo", model="MolasYamazaki1996"):
+    with noted("spectra_of_other_kind", 4, held="pseudo", model="MolasYamazaki1996"):
         residuals(both.drop(columns="SA(3.0)_larger"), "MolasYamazaki1996", "SA(3.0)")
 
 

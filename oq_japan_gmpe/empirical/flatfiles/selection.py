@@ -170,14 +170,8 @@ def state_sources(
     if spectra and family_of(imt) == "SA":
         is_pseudo = groups.index.get_level_values("source").astype(str).str.contains("PSA")
         held = "absolute" if spectra == "pseudo" else "pseudo"
-        note(
-            "spectra_of_other_kind",
-            groups[is_pseudo == (held == "pseudo")],
-            held=held,
-            kind=spectra,
-            imt=imt,
-            model=label,
-        )
+        others = groups[is_pseudo == (held == "pseudo")].sum()
+        note("spectra_of_other_kind", others, held=held, kind=spectra, imt=imt, model=label)
 
 
 def station_positions(view: Selection) -> pd.DataFrame:

@@ -15,7 +15,6 @@ from oq_japan_gmpe.files.tables.names import as_typed
 from oq_japan_gmpe.files.tables.numbers import FLAG_COLUMNS, NumberReader, clean
 from oq_japan_gmpe.files.tables.sheets import Sheet, checking_repeats, open_sheet
 from oq_japan_gmpe.files.tables.writer import unescape
-from oq_japan_gmpe.notes import count
 
 CHUNK_ROWS = 20_000
 
@@ -90,7 +89,6 @@ def read_table(
             if name and position != positions[name]
         }
         chunks = list(read_chunks(checking_repeats(sheet, repeats), positions, numbers, text))
-    count("macroseismic", sheet.rows_left_out)
     return Table(sheet.name, pd.concat(chunks))
 
 

@@ -1,15 +1,19 @@
 """The command ``compare``."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from oq_japan_gmpe import figures
 from oq_japan_gmpe.analysis._result import ResultTable, printed
+from oq_japan_gmpe.common.checks import listed
 from oq_japan_gmpe.common.site_parameters import DEFAULT_VS30
 from oq_japan_gmpe.empirical.flatfiles.near_records import records_near
+from oq_japan_gmpe.empirical.flatfiles.opening import WITHOUT_FLATFILE
 from oq_japan_gmpe.empirical.flatfiles.selectors import Selectors
+from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.maps.gal import records_in_gal, table_in_gal
@@ -83,23 +87,19 @@ def compare(
     ``difference`` instead. The keywords for magnitude and intensity are as in :func:`predict`.
     A ``flatfile`` gives the result its ``records``, as :func:`records_near` does.
     """
+    chosen = replace(select or Selectors(), distance_type=None)  # which also serves the curves
+    if flatfile is None and (reading or Reading(), chosen) != (Reading(), Selectors()):
+        raise InputError(WITHOUT_FLATFILE)
     with recording() as account:
         loaded = load_models(with_branches(models, logic_tree, trt), False, intensity_relation)
         site, scale = one_site(vs30, extras, loaded), Scale(mag_scale, mag_conversion)
+        geometry = geometry or Geometry()
         table = comparison_table(
-            loaded,
-            imts,
-            mags,
-            distances,
-            component,
-            site,
-            geometry or Geometry(),
-            distance_type,
-            scale,
+            loaded, imts, mags, distances, component, site, geometry, distance_type, scale
         )
         records = None
         if flatfile is not None:
             records = records_near(table, flatfile, reading=reading, select=select)
             records = records_in_gal(records) if gal else records
     table = table_in_gal(table, "median") if gal else table
-    return Comparison(table, account, records=records, mags=mags)
+    return Comparison(table, account, records=records, mags=listed(mags))

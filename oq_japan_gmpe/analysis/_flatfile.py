@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from oq_japan_gmpe.analysis._result import Result, Saved, copier
+from oq_japan_gmpe.analysis._result import Result, Saved
 from oq_japan_gmpe.empirical.flatfiles.opening import write_records
 from oq_japan_gmpe.empirical.flatfiles.selectors import Selectors
 from oq_japan_gmpe.files.flatfile import Reading, Source
-from oq_japan_gmpe.files.staging import AnyPath, account_beside
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.notes import Account, recording
 
 
@@ -19,9 +19,7 @@ class WrittenFlatfile(Result, Account):
 
     def save(self, folder: AnyPath, formats: Any = None) -> Saved:
         """Write the flatfile's account in this folder, with a copy of it if it is elsewhere."""
-        return self._save(
-            folder, copier(self.path, folder), account_file=account_beside(self.path).name
-        )
+        return self._save_beside(self.path, folder)
 
     def headline(self) -> str:
         """What the command prints: the rows that were dropped, and those that were written."""

@@ -1,7 +1,6 @@
 """The command ``hazard``, which runs the stages of :mod:`oq_japan_gmpe.hazard` in order."""
 
 import contextlib
-import functools
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from oq_japan_gmpe import figures
-from oq_japan_gmpe.analysis._result import MAP_FORMATS, PICTURE_FORMATS, Drawing, Result, printed
+from oq_japan_gmpe.analysis._map_result import MapResult
+from oq_japan_gmpe.analysis._result import Drawing, printed
 from oq_japan_gmpe.common.checks import listed, number
-from oq_japan_gmpe.common.geography import checked_region
 from oq_japan_gmpe.engine.running import Engine
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis.activity import checked_years
@@ -38,7 +37,7 @@ from oq_japan_gmpe.hazard.tables import HazardTables
 from oq_japan_gmpe.hazard.trees.choice import choose_trees, narrowed
 from oq_japan_gmpe.hazard.trees.design_trees import on_bedrock
 from oq_japan_gmpe.jobs.job_folder import JobFolder
-from oq_japan_gmpe.maps.exports import export
+from oq_japan_gmpe.maps.site_values import SiteValues
 from oq_japan_gmpe.notes import INFO, Text, recording
 from oq_japan_gmpe.notes.account import BY_A_MODEL
 from oq_japan_gmpe.notes.options import spelled
@@ -53,26 +52,23 @@ TRUNCATION = 3.0
 _PRINTED_PLACES = 10
 
 
-class Hazard(HazardTables, Result):
+class Hazard(HazardTables, MapResult):
     """
     The result of :func:`hazard`. Each table begins with the columns of the list of places, and has
     all its rows in their order. A place that could not be computed has empty values.
     """
 
     _writer = "hazard"
-    _offered_formats = (*PICTURE_FORMATS, *MAP_FORMATS)
 
+    @property
     def _usual_formats(self) -> Collection[str]:
         return ["png", "csv", "geojson"] if self.scene.region else ["png"]
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         return tables.tables_of(self)
 
-    def _write(self, folder: Path, formats: set[str]) -> None:
-        super()._write(folder, formats)
-        if self._job:
-            self._job.copy_to(folder / "job")
-        export(tables.maps_of(self), formats - {"geotiff"}, folder)
+    def _maps(self) -> Mapping[str, SiteValues]:
+        return tables.maps_of(self)
 
     def _figures(self) -> Mapping[str, Any]:
         return figures.draw_hazard(self) if tables.has_results(self) else {}
@@ -81,8 +77,7 @@ class Hazard(HazardTables, Result):
         def report(folder: Path) -> None:
             (folder / "report.html").write_text(figures.design_report(self), encoding="utf-8")
 
-        rasters = functools.partial(export, tables.maps_of(self), formats & {"geotiff"})
-        return [rasters, *([report] if self._design else []), *super()._drawings(formats)]
+        return [*([report] if self._design else []), *super()._drawings(formats)]
 
     def __repr__(self) -> str:
         return f"<Hazard at {len(self._site_numbers):,} places in {self.years} years>"
@@ -164,37 +159,18 @@ def hazard(
     if not run and calculation is not None:
         raise InputError("give either `--no-run`, which only writes the job, or `--calculation`")
     poes = checked_poes(listed(poes) or USUAL_POES[checked_years(years)])
-    truncation, distance = (
-        number("the truncation", truncation, 1, 10),
-        MaximumDistance(max_distance),
-    )
-    box = None if region is None else checked_region(region)
+    truncation = number("the truncation", truncation, 1, 10)
+    distance = MaximumDistance(max_distance)
     with recording() as account, contextlib.ExitStack() as stack:
         # It loads while the job is written.
         engine = stack.enter_context(Engine()) if run and calculation is None else None
         chosen, names = choose_trees(
-            () if models is None else models,
-            logic_tree,
-            listed(imts),
-            component,
-            intensity_relation,
-            design,
-            vh_models,
+            models, logic_tree, imts, component, intensity_relation, design, vh_models
         )
-        request = settled(
-            SiteRequest(
-                at,
-                points,
-                box,
-                spacing,
-                site_model,
-                vs30,
-                deep_structure,
-                extras or {},
-                site_columns,
-                crs,
-            )
+        request = SiteRequest(
+            at, points, region, spacing, site_model, vs30, deep_structure, extras, site_columns, crs
         )
+        request = settled(request)
         places = hazard_sites(request, chosen.models)
         check_size(len(places.sites), design)
 

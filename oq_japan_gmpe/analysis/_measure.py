@@ -2,7 +2,6 @@
 
 import collections
 import functools
-import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,10 +10,11 @@ from typing import Any
 import pandas as pd
 
 from oq_japan_gmpe import figures, records
-from oq_japan_gmpe.analysis._result import Result, Saved, copier, printed, save_figures
+from oq_japan_gmpe.analysis._result import Result, Saved, printed, save_figures
+from oq_japan_gmpe.common.checks import listed
 from oq_japan_gmpe.common.progress import track
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.staging import AnyPath, account_beside, file_part, staged_folder
+from oq_japan_gmpe.files.staging import AnyPath, file_part, staged_folder
 from oq_japan_gmpe.notes import INFO, Account, Text, isolated, recording
 from oq_japan_gmpe.records.collection import note_problems
 
@@ -35,8 +35,7 @@ class Measurements(Result):
 
     def save(self, folder: AnyPath, formats: Any = None) -> Saved:
         """Write the flatfile's account in this folder, with a copy of it if it is elsewhere."""
-        write = copier(self.flatfile, folder) if self.records else lambda staged: None
-        return self._save(folder, write, account_file=account_beside(self.flatfile).name)
+        return self._save_beside(self.flatfile, folder, self.records > 0)
 
     def summary(self, include_flagged: bool = False) -> "RecordSummary":
         """The tables of :func:`records.summarise`, as a result that can be saved."""
@@ -56,9 +55,8 @@ class Measurements(Result):
     ) -> int:
         """Draw each record, or only the flagged ones, in this folder. Returns their number."""
         chosen, drawn = self._checked(formats), collections.Counter[str]()
-        writer = (
-            f"measure --figures --out {self.flatfile.name}"  # other flatfiles keep their figures
-        )
+        # A writer for each flatfile, so that the others keep their figures
+        writer = f"measure --figures --out {self.flatfile.name}"
         inputs = [self.flatfile, *self.account.inputs]
         # Measuring has said all that reading the records would say again.
         with recording(), staged_folder(folder, inputs, writer) as staged, isolated():
@@ -111,15 +109,14 @@ def measure_records(
     Write a flatfile from accelerograms, as :func:`records.measure_files` does with the same
     keywords. The result also has the notes, and can summarise and draw the records.
     """
-    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    given = listed(paths)
     with recording() as account:
         written, problems = records.measure_files(
             given, flatfile, settings, workers=workers, **supplements
         )
         note_problems(problems)
-        account.reclassify(
-            account.having("record_unusable"), severity=INFO
-        )  # they are in the result
+        # The result has them as its problems.
+        account.reclassify(account.having("record_unusable"), severity=INFO)
     read = functools.partial(records.read_records, given, **supplements)
     return Measurements(
         Path(flatfile), written, problems, account, settings or records.Settings(), read

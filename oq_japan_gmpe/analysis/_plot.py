@@ -1,23 +1,22 @@
 """The command ``plot``."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from oq_japan_gmpe import figures
-from oq_japan_gmpe.analysis._result import MAP_FORMATS, PICTURE_FORMATS, Result
+from oq_japan_gmpe.analysis._map_result import MapResult
 from oq_japan_gmpe.common.geography import checked_region
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.jobs import calculation as engine_calculation
 from oq_japan_gmpe.jobs.calculation_maps import calculation_maps
-from oq_japan_gmpe.maps.exports import export
 from oq_japan_gmpe.maps.gal import table_in_gal
+from oq_japan_gmpe.maps.site_values import SiteValues
 from oq_japan_gmpe.notes import Text, recording
 from oq_japan_gmpe.notes.text import abridged
 
 
-class Calculation(engine_calculation.Calculation, Result):
+class Calculation(engine_calculation.Calculation, MapResult):
     """
     The results of a finished calculation, as long tables with ``model``, ``imt`` and ``unit``.
 
@@ -27,7 +26,6 @@ class Calculation(engine_calculation.Calculation, Result):
     """
 
     _writer = "plot"
-    _offered_formats = (*PICTURE_FORMATS, *MAP_FORMATS)
 
     def __init__(
         self,
@@ -45,13 +43,10 @@ class Calculation(engine_calculation.Calculation, Result):
             self.disaggregation = table_in_gal(self.disaggregation, "level")
             self.fields = table_in_gal(self.fields, "median", "largest")
 
-    def _write(self, folder: Path, formats: set[str]) -> None:
-        if wanted := sorted(formats.intersection(MAP_FORMATS)):
-            if not (maps := calculation_maps(self)):
-                raise InputError(
-                    f"`--format {wanted[0]}` is for maps, and this calculation has none"
-                )
-            export(maps, formats, folder)
+    def _maps(self) -> Mapping[str, SiteValues]:
+        if not (maps := calculation_maps(self)):
+            raise InputError("this calculation has no maps, so `--format` takes only pictures")
+        return maps
 
     def _figures(self) -> Mapping[str, Any]:
         return figures.draw_calculation(self, self._drawn_sites)

@@ -10,6 +10,7 @@ from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.kawashima_1985_duration import KawashimaEtAl1985Duration
 from oq_japan_gmpe.maps.gal import table_in_gal
 from oq_japan_gmpe.models.duration import durations_table
+from oq_japan_gmpe.models.evaluation import one_site
 from oq_japan_gmpe.models.geometry import Geometry
 from oq_japan_gmpe.models.magnitude import Scale
 from oq_japan_gmpe.models.medians import medians_table
@@ -64,6 +65,7 @@ def predict(
     with recording() as account:
         scale, geometry = Scale(mag_scale, mag_conversion), geometry or Geometry()
         loaded = with_relation(load_model(model), intensity_relation)
+        mags, distances = listed(mag), listed(distance)
         used = {"vs30": vs30, "hypo_depth": geometry.depth, **(extras or {})}
         if envelope or bracketed is not None:
             if not isinstance(loaded.gsim, KawashimaEtAl1985Duration):
@@ -77,21 +79,13 @@ def predict(
                 )
             if distance_type not in (None, "repi"):
                 raise InputError("`--envelope` and `--bracketed` take the epicentral distance")
-            mags, site = listed(mag), {"vs30": vs30, **(extras or {})}
-            table = durations_table(loaded, mags, listed(distance), bracketed, scale, gal, **site)
+            site = {"vs30": vs30, **(extras or {})}
+            table = durations_table(loaded, mags, distances, bracketed, scale, gal, **site)
             scale.report([loaded], mags, geometry.depth)
         else:
+            site = one_site(vs30, extras, [loaded])
             table = medians_table(
-                loaded,
-                mag,
-                distance,
-                imts,
-                vs30=vs30,
-                geometry=geometry,
-                distance_type=distance_type,
-                extras=extras,
-                damping=damping,
-                scale=scale,
+                loaded, mags, distances, imts, site, geometry, scale, distance_type, damping
             )
             table = table_in_gal(table, "median") if gal else table
     return Prediction(table, account, vs30=used["vs30"], depth=used["hypo_depth"])

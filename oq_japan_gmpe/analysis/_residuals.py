@@ -33,10 +33,6 @@ class Residuals(WeightedResiduals, Result):
     """
 
     models: list[Model]
-    #: The reason why a model's scores may flatter it, by model
-    _caveats: dict[str, Text]
-    #: The logic trees that ``save`` writes
-    _trees: JobFolder
     _writer = "residuals"
 
     def write_logic_tree(self, folder: AnyPath, trt: str | None = None) -> list[Path]:
@@ -47,10 +43,6 @@ class Residuals(WeightedResiduals, Result):
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         return {**self._asdict(), "weights": self.weights}
-
-    def _write(self, folder: Path, formats: set[str]) -> None:
-        super()._write(folder, formats)
-        self._trees.copy_to(folder)
 
     def _figures(self) -> Mapping[str, Any]:
         return figures.draw_residuals(self)
@@ -100,11 +92,11 @@ def residuals(
         table = open_flatfile(
             flatfile, names, inputs, reading=reading, select=select, extras=extras
         )
-        ranking = rank(table, loaded, names, include_out_of_range)
-        result = Residuals(*ranking.tables)
-        result.weights, result._caveats = ranking.weights, ranking.caveats
-        result.account, result.models, result._trees = account, loaded, JobFolder()
-        result.write_logic_tree(result._trees.path, trt)
+        ranked = rank(table, loaded, names, include_out_of_range)
+        result = Residuals(*ranked)
+        vars(result).update(vars(ranked))
+        result.account, result.models, result._job = account, loaded, JobFolder()
+        result.write_logic_tree(result._job.path, trt)
         # The printed form has the weightiest assumptions, and the scores depend on sigma.
         minor = [x for x in account.having(BY_A_MODEL) if x.code != "sigma_stands_in"]
         minor += [x for x in account.having("assumed") if x.rows]

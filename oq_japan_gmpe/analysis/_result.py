@@ -10,10 +10,11 @@ from typing import Any, ClassVar, ParamSpec, TypeVar
 
 import pandas as pd
 
-from oq_japan_gmpe.common.checks import choice
+from oq_japan_gmpe.common.checks import choice, listed
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.staging import AnyPath, staged_folder
+from oq_japan_gmpe.files.staging import AnyPath, account_beside, staged_folder
 from oq_japan_gmpe.files.tables import write_table
+from oq_japan_gmpe.jobs.job_folder import JobFolder
 from oq_japan_gmpe.notes import INFO, Account, Text, recording
 from oq_japan_gmpe.notes.text import marked
 
@@ -55,6 +56,9 @@ class Result:
     #: The command, whose next run in a folder replaces all its earlier files
     _writer: ClassVar[str | None] = None
     _offered_formats: ClassVar[tuple[str, ...]] = PICTURE_FORMATS
+    #: The files for the engine, if it has any, and the folder that ``save`` gives them
+    _job: JobFolder | None = None
+    _job_goes_in: ClassVar[str] = "."
 
     @property
     def notes(self) -> pd.DataFrame:
@@ -74,12 +78,13 @@ class Result:
             folder, lambda staged: self._write(staged, chosen), self._drawings(chosen)
         )
 
-    def _checked(self, formats: Collection[str] | str | None) -> set[str]:
-        named = [formats] if isinstance(formats, str) else formats or self._usual_formats()
-        return {choice("`--format`", one, self._offered_formats) for one in named}
-
+    @property
     def _usual_formats(self) -> Collection[str]:
         return ["png"]
+
+    def _checked(self, formats: Collection[str] | str | None) -> set[str]:
+        named = listed(formats) or self._usual_formats
+        return {choice("`--format`", one, self._offered_formats) for one in named}
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         """By the name of its CSV file, each table."""
@@ -89,6 +94,8 @@ class Result:
         """Write all that is not drawn."""
         for name, table in self._tables().items():
             write_table(table, folder / f"{name}.csv")
+        if self._job:
+            self._job.copy_to(folder / self._job_goes_in)
 
     def _figures(self) -> Mapping[str, Any]:
         """By the name of its file, each matplotlib figure."""
@@ -105,10 +112,9 @@ class Result:
         write: Drawing,
         drawings: Sequence[Drawing] = (),
         account_file: str = "account.csv",
-        writer: str | None = None,
     ) -> Saved:
         """Move the tables into the folder, and only then draw, so that a failure loses nothing."""
-        writer, failures = writer or self._writer, []
+        writer, failures = self._writer, []
         with recording() as saving:
             saving.inputs |= self.account.inputs
             with staged_folder(folder, writer=writer, is_current=lambda name: True) as staged:
@@ -131,19 +137,18 @@ class Result:
         remarks = [one.text(None) for one in saving if one.severity == INFO]
         return Saved(Path(folder), sorted(names), account_file, remarks)
 
+    def _save_beside(self, file: Path, folder: AnyPath, is_written: bool = True) -> Saved:
+        """Save the account of a file that was written as it was computed, and any copy of it."""
+
+        def copy(staged: Path) -> None:
+            if is_written and file.parent.resolve() != Path(folder).resolve():
+                shutil.copyfile(file, staged / file.name)
+
+        return self._save(folder, copy, account_file=account_beside(file).name)
+
 
 def _names_in(folder: Path) -> list[str]:
     return [path.name + ("/" if path.is_dir() else "") for path in folder.iterdir()]
-
-
-def copier(file: Path, folder: AnyPath) -> Drawing:
-    """What saves a file that was written as it was computed: a copy, unless it is in the folder."""
-
-    def copy(staged: Path) -> None:
-        if file.parent.resolve() != Path(folder).resolve():
-            shutil.copyfile(file, staged / file.name)
-
-    return copy
 
 
 def save_figures(figures: Mapping[str, Any], folder: Path, formats: Collection[str]) -> None:

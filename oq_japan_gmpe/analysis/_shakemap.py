@@ -1,24 +1,23 @@
 """The command ``shakemap``."""
 
-import functools
-from collections.abc import Collection, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe import figures
+from oq_japan_gmpe.analysis._map_result import MapResult
 from oq_japan_gmpe.analysis._plot import Calculation
-from oq_japan_gmpe.analysis._result import MAP_FORMATS, PICTURE_FORMATS, Drawing, Result, printed
-from oq_japan_gmpe.common.geography import checked_region
+from oq_japan_gmpe.analysis._result import printed
 from oq_japan_gmpe.empirical.flatfiles.filling import warn_of_another_earthquake
+from oq_japan_gmpe.empirical.flatfiles.opening import WITHOUT_FLATFILE
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Reading, Source
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.jobs.job_folder import JobFolder
-from oq_japan_gmpe.maps.exports import export
 from oq_japan_gmpe.maps.gal import records_in_gal, site_values_in_gal
+from oq_japan_gmpe.maps.site_values import SiteValues
 from oq_japan_gmpe.models.geometry import Geometry
 from oq_japan_gmpe.models.logic_tree import with_branches
 from oq_japan_gmpe.notes import note, recording
@@ -28,36 +27,26 @@ from oq_japan_gmpe.scenario.medians import ShakeMapTables, compute_site_values, 
 from oq_japan_gmpe.scenario.observations import observations, read_records
 from oq_japan_gmpe.sites.columns import SiteColumns
 from oq_japan_gmpe.sites.request import DEFAULT_RADIUS, SiteRequest
+from oq_japan_gmpe.sites.table import by_row
 
 #: With more places, the printed form gives only their lowest and highest values
 _PRINTED_PLACES = 10
 
 
-class ShakeMap(ShakeMapTables, Result):
+class ShakeMap(ShakeMapTables, MapResult):
     """The result of :func:`shakemap`. It unpacks into its ``medians`` and its ``calculation``."""
 
     _writer = "shakemap"
-    _offered_formats = (*PICTURE_FORMATS, *MAP_FORMATS)
-    _job: JobFolder | None = None
-
-    def _usual_formats(self) -> Collection[str]:
-        return ["png", "csv", "geojson"]
+    _usual_formats = ("png", "csv", "geojson")
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         return {} if self.records is None else {"records": self.records}
 
-    def _write(self, folder: Path, formats: set[str]) -> None:
-        super()._write(folder, formats)
-        if self._job:
-            self._job.copy_to(folder / "job")
-        export({"shakemap": self._site_values}, formats - {"geotiff"}, folder)
+    def _maps(self) -> Mapping[str, SiteValues]:
+        return {"shakemap": self._site_values}
 
     def _figures(self) -> Mapping[str, Any]:
         return figures.draw_shakemap(self._site_values, self.records)
-
-    def _drawings(self, formats: set[str]) -> list[Drawing]:
-        rasters = functools.partial(export, {"shakemap": self._site_values}, formats & {"geotiff"})
-        return [rasters, *super()._drawings(formats)]
 
     def __repr__(self) -> str:
         return f"<ShakeMap at {len(self._site_values.sites):,} sites>"
@@ -66,14 +55,9 @@ class ShakeMap(ShakeMapTables, Result):
         found, rows = self._site_values, []
         places = found.listed
         for one in found.fields:
-            labels = {
-                "model": one.model,
-                "imt": one.imt,
-                "unit": one.unit,
-                "component": one.component,
-            }
+            labels = {name: getattr(one, name) for name in ("model", "imt", "unit", "component")}
             if places and len(places.cells) <= _PRINTED_PLACES:
-                medians = np.where(places.site_numbers < 0, np.nan, one.median[places.site_numbers])
+                medians = by_row(one.median, places.site_numbers)
                 rows += [
                     {"place": x, **labels, "median": y}
                     for x, y in zip(places.names, medians, strict=True)
@@ -142,7 +126,8 @@ def shakemap(
     """
     if direct and job_folder is not None:
         raise InputError("`--direct` runs no job, so it takes no job_folder")
-    box = None if region is None else checked_region(region)
+    if flatfile is None and (event or reading not in (None, Reading())):
+        raise InputError(WITHOUT_FLATFILE)
     with recording() as account:
         loaded, wanted = scenario_models(
             with_branches(models, logic_tree, trt), imts, intensity_relation
@@ -151,20 +136,9 @@ def shakemap(
             mag, epicentre, geometry, rupture_file, fault, mag_scale, mag_conversion
         )
         request = SiteRequest(
-            at,
-            points,
-            box,
-            spacing,
-            site_model,
-            vs30,
-            deep_structure,
-            extras or {},
-            site_columns,
-            crs,
+            at, points, region, spacing, site_model, vs30, deep_structure, extras, site_columns, crs
         )
-        is_sized = spacing is not None or radius != DEFAULT_RADIUS
-        if (request.has_places and (box or is_sized)) or (request.has_own_site_model and is_sized):
-            note("area_unused")
+        _note_unused_area(request, radius)
         recorded = records = None
         if flatfile is not None:  # first, so that a mistake in it does not cost a calculation
             names = [imt for own in wanted.values() for imt in own]
@@ -176,14 +150,19 @@ def shakemap(
             loaded, wanted, earthquake, request, radius, component, job
         )
         if recorded is not None:
-            records = observations(
-                recorded, dict.fromkeys((x.imt, x.component) for x in found.fields)
-            )
-    if gal:
-        found, records = (
-            site_values_in_gal(found),
-            None if records is None else records_in_gal(records),
-        )
+            held = dict.fromkeys((one.imt, one.component) for one in found.fields)
+            records = observations(recorded, held)
+            records = records_in_gal(records) if gal else records
+    found = site_values_in_gal(found) if gal else found
     result = ShakeMap(found, calculation, records)
     result.account, result._job = account, folder
     return result
+
+
+def _note_unused_area(request: SiteRequest, radius: float) -> None:
+    """Warn of a size that has no effect. The command refuses these, but Python never has."""
+    has_radius, has_region = radius != DEFAULT_RADIUS, request.region is not None
+    are_given = request.has_places or request.has_own_site_model
+    is_sized = has_radius or request.spacing is not None
+    if (are_given and is_sized) or (has_region and (request.has_places or has_radius)):
+        note("area_unused")

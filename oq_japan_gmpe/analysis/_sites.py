@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.analysis._result import ResultTable, Saved
-from oq_japan_gmpe.common.geography import checked_region
 from oq_japan_gmpe.files.jshis.mesh import is_mesh, not_a_mesh
 from oq_japan_gmpe.files.staging import AnyPath, account_beside
 from oq_japan_gmpe.files.tables import write_table
@@ -81,12 +80,11 @@ def site_model(
     ``custom_site_id`` or ``name``. J-SHIS's ``deep_structure`` adds ``z1pt4``, and ``extras`` other
     site parameters, where the list has none of its own. The keywords are as in :func:`hazard`.
     """
-    box = None if region is None else checked_region(region)
     with recording() as account:
         if not is_mesh(mesh):
             raise not_a_mesh(mesh)
         request = SiteRequest(
-            at, points, box, spacing, mesh, None, deep_structure, extras or {}, site_columns, crs
+            at, points, region, spacing, mesh, None, deep_structure, extras, site_columns, crs
         )
         table = sites_on_mesh(request)
         sites, numbers = named_sites(table)

@@ -34,21 +34,14 @@ class SourceModel(_Parts, Result):
     """The result of :func:`write_source_model`. It unpacks into ``sources`` and ``account``."""
 
     _writer = "sources"
-    _files: JobFolder
     _years: int
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         return {"sources": self.sources}
 
-    def _write(self, folder: Path, formats: set[str]) -> None:
-        super()._write(folder, formats)
-        self._files.copy_to(folder)
-
     def __str__(self) -> str:
-        named, files = (
-            self.sources.query("source != ''"),
-            self.sources.groupby("file")["used"].any(),
-        )
+        named = self.sources.query("source != ''")
+        files = self.sources.groupby("file")["used"].any()
         used = Text(
             "sources_used",
             used=named["used"].sum(),
@@ -95,7 +88,7 @@ def write_source_model(
             filter_sources(sources, sites, MaximumDistance(max_distance))
         files = JobFolder()
         result = SourceModel(write_for_engine(sources, tree, files.path), account)
-    result._files, result._years = files, sources.years
+    result._job, result._years = files, sources.years
     if folder is not None:
         files.copy_to(Path(folder))
     return result

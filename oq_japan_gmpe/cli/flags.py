@@ -24,6 +24,22 @@ def _assignment(text: str) -> tuple[str, float]:
         raise argparse.ArgumentTypeError(f"expected NAME=NUMBER, not {text!r}") from None
 
 
+def pair(text: str) -> tuple[str, str]:
+    """Our name of a column, and the user's."""
+    ours, _, theirs = (part.strip() for part in text.partition("="))
+    if not (ours and theirs):
+        raise argparse.ArgumentTypeError(f"expected OURS=THEIRS, as in lon=fx, not {text!r}")
+    return ours, theirs
+
+
+def named_columns(args: argparse.Namespace, flag: str) -> dict[str, str]:
+    """The pairs of a flag that names columns."""
+    pairs = getattr(args, flag.removeprefix("--").replace("-", "_")) or ()
+    if len(dict(pairs)) < len(pairs):
+        raise InputError(f"{flag} names one of our columns twice")
+    return dict(pairs)
+
+
 def many(parser: Any, flag: str, help: str, **details: Any) -> None:
     """A flag that takes several values, or may be repeated."""
     parser.add_argument(flag, nargs="+", action="extend", help=help, **details)
@@ -55,6 +71,23 @@ def models_and_imts(
     )
     intensity_relation(parser)
     extras(parser)
+
+
+def tree_by_type(parser: Any) -> None:
+    parser.add_argument(
+        "--logic-tree",
+        metavar="XML",
+        help="a ground-motion logic tree for Active Shallow Crust, Subduction Interface and "
+        "Subduction IntraSlab",
+    )
+
+
+def distance_type(parser: Any, meaning: str) -> None:
+    parser.add_argument("--distance-type", choices=DISTANCES, help=meaning)
+
+
+def rupture(parser: Any, use: str) -> None:
+    parser.add_argument("--rupture", metavar="FILE", help=f"{use} (NRML or ShakeMap's JSON)")
 
 
 def intensity_relation(parser: argparse.ArgumentParser) -> None:
@@ -99,68 +132,6 @@ def component(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _column(text: str) -> tuple[str, str]:
-    name, _, column = (part.strip() for part in text.partition("="))
-    if not (name and column):
-        raise argparse.ArgumentTypeError(
-            f"expected NAME=COLUMN, as in lon=fx or lat=4, not {text!r}"
-        )
-    return name, column
-
-
-def _list_format(parser: Any) -> None:
-    many(
-        parser,
-        "--site-columns",
-        "name the columns of the list by heading or by number, as in lon=fx lat=fy vs30=5. The "
-        "names are lon, lat, easting, northing, mesh_code, name, station and any site parameter",
-        type=_column,
-        metavar="NAME=COLUMN",
-    )
-    parser.add_argument(
-        "--crs",
-        help="the coordinate system of the positions, such as EPSG:6674. In Japan's plane systems, "
-        "X is the northing",
-    )
-
-
-def points(parser: Any) -> None:
-    """The places, one by one."""
-    parser.add_argument(
-        "--at",
-        nargs=2,
-        action="append",
-        metavar=("LON", "LAT"),
-        help="the position of one place, as 139.69 35.69 or 139:41:24 35:41:24, or as X and Y with "
-        "a plane --crs; may be repeated",
-    )
-    parser.add_argument(
-        "--points",
-        metavar="FILE",
-        help="a list of places: a table with lon and lat (or 経度 and 緯度) or mesh codes, or "
-        "points in GeoJSON, KML, Shapefile or GeoPackage",
-    )
-    _list_format(parser)
-
-
-def stations(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--stations",
-        metavar="CSV",
-        help="a list with the column station, and any of vs30, site_class, lon and lat",
-    )
-    _list_format(parser)
-
-
-def deep_structure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--deep-structure",
-        metavar="FILE",
-        help="take the depth to Vs 1400 from J-SHIS's deep structure (STRUCT_DEEP-LYRD): a file, "
-        "a folder or a zip",
-    )
-
-
 def gal(parser: argparse.ArgumentParser, what: str = "accelerations") -> None:
     parser.add_argument("--gal", action="store_true", help=f"give {what} in gal instead of g")
 
@@ -192,6 +163,14 @@ def rupture_shape(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--point-source", action="store_true", default=None, help="treat the rupture as a point"
     )
+
+
+def csv(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--csv", action="store_true", help="print CSV instead of a table")
+
+
+def output_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", required=True, metavar="FILE", help="the CSV to write")
 
 
 def output(
@@ -233,20 +212,6 @@ def given(args: argparse.Namespace, *names: str, **renamed: str) -> dict[str, An
     return {keyword: value for keyword, value in values.items() if value is not None}
 
 
-def list_format(args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords ``site_columns`` and ``crs``."""
-    columns = dict(args.site_columns or ())
-    if len(columns) < len(args.site_columns or ()):
-        raise InputError("--site-columns gives one name two columns")
-    return {"site_columns": columns or None, "crs": args.crs}
-
-
-def sites(args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords that say where the sites are, and what their ground is."""
-    names = ("at", "points", "region", "spacing", "vs30", "site_model", "deep_structure")
-    return {**given(args, *names), **list_format(args), "extras": dict(args.set)}
-
-
 def models(args: argparse.Namespace, are_needed: bool = True) -> dict[str, Any]:
     """The keywords that name the models and the IMTs."""
     if are_needed and not (args.model or args.logic_tree):
@@ -256,5 +221,4 @@ def models(args: argparse.Namespace, are_needed: bool = True) -> dict[str, Any]:
 
 def geometry(args: argparse.Namespace) -> Any:
     """The rupture that the flags of :func:`rupture_and_site` describe."""
-
     return analysis.Geometry(**given(args, "depth", "dip", "rake", "point_source"))

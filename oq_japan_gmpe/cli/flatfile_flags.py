@@ -1,10 +1,10 @@
 """The flags that say how to read a flatfile, and which of its rows to use."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from oq_japan_gmpe import analysis
-from oq_japan_gmpe.cli import flags
+from oq_japan_gmpe.cli import flags, site_flags
 from oq_japan_gmpe.cli.flags import given
 from oq_japan_gmpe.errors import InputError
 
@@ -20,19 +20,12 @@ INPUT_HELP = (
 _LIMITS = ("min_mag", "max_mag", "min_depth", "max_depth", "min_distance", "max_distance")
 
 
-def _mapping(text: str) -> tuple[str, str]:
-    ours, _, theirs = text.partition("=")
-    if not (ours.strip() and theirs.strip()):
-        raise ArgumentTypeError(f"expected OURS=THEIRS, as in mag=Magnitude, not {text!r}")
-    return ours.strip(), theirs.strip()
-
-
 def add_headings(parser: ArgumentParser) -> Any:
     """Returns their group."""
     group = parser.add_argument_group("how to read a table whose layout is not recognised")
     group.add_argument(
         "--column",
-        type=_mapping,
+        type=flags.pair,
         action="append",
         metavar="OURS=THEIRS",
         help="read one of our columns from your heading, as in PGA_h1=acc_ns; may be repeated",
@@ -58,12 +51,8 @@ def add_headings(parser: ArgumentParser) -> Any:
 
 def add_reading(parser: ArgumentParser) -> None:
     group = add_headings(parser)
-    group.add_argument(
-        "--rupture",
-        metavar="FILE",
-        help="take the earthquake and the distances from this rupture (NRML or ShakeMap's JSON)",
-    )
-    flags.stations(group)
+    flags.rupture(group, "take the earthquake and the distances from this rupture")
+    site_flags.add_stations(group)
 
 
 def add_selectors(parser: ArgumentParser, with_distance_type: bool = True) -> Any:
@@ -78,12 +67,8 @@ def add_selectors(parser: ArgumentParser, with_distance_type: bool = True) -> An
             help=f"the {name.replace('_', 'imum ').replace('mag', 'magnitude')}",
         )
     if with_distance_type:
-        group.add_argument(
-            "--distance-type",
-            choices=flags.DISTANCES,
-            help="the distance to select by (default: the first of rrup, rhypo, rjb and repi in "
-            "the file)",
-        )
+        usual = "the first of rrup, rhypo, rjb and repi in the file"
+        flags.distance_type(group, f"the distance to select by (default: {usual})")
     group.add_argument(
         "--since", metavar="DATE", help="the first date, such as 2001, 2001-03 or 2001-03-24"
     )
@@ -129,19 +114,15 @@ def add_all(parser: ArgumentParser) -> None:
 
 def reading(args: Namespace) -> Any:
     """What the flags say of the file."""
-
-    columns = dict(args.column or ())
-    if len(columns) < len(args.column or ()):
-        raise InputError("--column names one of our columns twice")
+    columns = flags.named_columns(args, "--column")
     stated = given(args, "spectra", "rupture", "stations", units="unit", component="file_component")
     return analysis.Reading(
-        columns, **stated, **(flags.list_format(args) if "stations" in args else {})
+        columns, **stated, **(site_flags.list_format(args) if "stations" in args else {})
     )
 
 
 def options(args: Namespace) -> dict[str, Any]:
     """The keywords ``reading`` and ``select``."""
-
     names = (*_LIMITS, "since", "until", "distance_type", "include_flagged", "earthquake_type")
     chosen = given(args, *names, events="event")
     if args.min_predicted:

@@ -70,13 +70,13 @@ class Screen:
         own = [text for text, note in found.items() if note in in_account]
         codes = [found[text].code for text in own]
         repeats = [codes[:number].count(code) for number, code in enumerate(codes)]
-        hidden = [text for _, text in sorted(zip(repeats, own, strict=True), key=lambda x: x[0])][
-            MOST_WARNINGS:
-        ]
+        in_order = sorted(zip(repeats, own, strict=True), key=lambda pair: pair[0])
+        hidden = [text for _, text in in_order[MOST_WARNINGS:]]
         for text in (text for text in found if text not in hidden):
             print(f"warning: {text}", file=sys.stderr)
         if hidden:
-            print(f"The account has {len(hidden)} more warnings.", file=sys.stderr)
+            more = f"{len(hidden)} more warnings" if hidden[1:] else "one more warning"
+            print(f"The account has {more}.", file=sys.stderr)
 
     def save_and_show(self, result: Any, folder: Any, formats: Any = None, **options: Any) -> None:
         """Save a result in a folder, and then print it."""

@@ -56,7 +56,6 @@ def add_all(parser: ArgumentParser) -> None:
 
 def options(args: Namespace) -> dict[str, Any]:
     """The keywords that ``hazard`` and ``write_source_model`` share."""
-
     assumed = analysis.SourceOptions(
         **given(args, *(one.name for one in fields(analysis.SourceOptions)))
     )

@@ -1,7 +1,7 @@
 """Checks on keyword values, with messages that say what is allowed."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -33,7 +33,20 @@ def number(
     raise InputError(f"{name} must be a number {allowed}, not {value!r}")
 
 
-def listed(values: Any) -> list[Any]:
-    """A list, from one value, an array or any sequence; an empty one from None."""
+def checked_magnitude(mag: object) -> float:
+    """The value, if it can be a magnitude."""
+    return number("the magnitude", mag, high=10, above=True)
 
-    return [] if values is None else np.ravel(values).tolist()
+
+def checked_rake(rake: object) -> float:
+    """The rake in degrees. The engine takes 180 and not −180, which is the same direction."""
+    return 180.0 if rake == -180 else number("the rake", rake, -180, 180)
+
+
+def listed(values: Any) -> list[Any]:
+    """A list, from one value or from any collection of them; an empty one from None."""
+    if isinstance(values, np.ndarray | np.generic):
+        return values.ravel().tolist()
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [] if values is None else [values]
+    return list(values)

@@ -130,13 +130,13 @@ class Description(NamedTuple):
 def combined(parts: Collection[Description]) -> Description:
     """The description of a model that takes Mw, and passes it on to each of several parts."""
     components = {one.component for one in parts}
-    central = {"geometric_mean" if one in (None, "random") else one for one in components}
+    medians = set(map(central, components))
     types = [one.earthquake_types for one in parts if one.earthquake_types is not None]
     scales, edges = [one.magnitude for one in parts], [one.ground_classes for one in parts]
     return Description(
         Magnitude(is_mismatched=any(one.takes == MJ or one.is_mismatched for one in scales)),
         component=components.pop() if len(components) == 1 else None,
-        mixes_components=len(central) > 1 or any(one.mixes_components for one in parts),
+        mixes_components=len(medians) > 1 or any(one.mixes_components for one in parts),
         data=tuple(found for one in parts for found in one.data),
         earthquake_types=frozenset.intersection(*types) if types else None,
         follows_groups=any(one.follows_groups for one in parts),
@@ -150,6 +150,14 @@ def combined(parts: Collection[Description]) -> Description:
         calibrations=tuple(found for one in parts for found in one.calibrations),
         station_terms=tuple(found for one in parts for found in one.station_terms),
     )
+
+
+def central(component: str | None) -> str:
+    """
+    The component whose median this one has. That of a random horizontal is the geometric mean's,
+    which we also take for a component that we have no word for.
+    """
+    return "geometric_mean" if component in (None, "random") else str(component)
 
 
 def scale_in_words(scale: str) -> str:

@@ -30,6 +30,8 @@ class Box(NamedTuple):
         return "lon {0:.2f} to {2:.2f}, lat {1:.2f} to {3:.2f}".format(*self)
 
 
+#: On a sphere of 6371 km, as in the engine
+DEGREES_PER_KM = 0.0089932
 #: Ours: Japan's islands and the trenches beside them
 JAPAN = Box(120.0, 20.0, 156.0, 49.0)
 

@@ -3,7 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from oq_japan_gmpe.common.checks import choice
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.notes import Text
 
 #: The engine's name for instrumental intensity
 INTENSITY = "JMA"
@@ -33,10 +35,14 @@ LINEAR_RELATION = "midorikawa1999"
 PGV_COMPONENT = "larger"
 
 
-def _checked(relation: str) -> str:
-    if relation not in PGV_RELATIONS:
-        raise InputError(f"no relation is called {relation}: choose {' or '.join(PGV_RELATIONS)}")
-    return relation
+def origin_in_pgv(relation: str) -> Text:
+    """The words of the column ``intensity_from`` for an intensity that follows from PGV."""
+    return Text("from_pgv", relation=PGV_RELATIONS[relation])
+
+
+def is_from_pgv(origin: str) -> bool:
+    """Whether a cell of that column names one of the relations."""
+    return any(origin == origin_in_pgv(relation) for relation in PGV_RELATIONS)
 
 
 def intensity_from_pgv(
@@ -44,7 +50,7 @@ def intensity_from_pgv(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The intensity at a PGV in cm/s, and its slope against the natural logarithm of PGV."""
     log_pgv = np.log10(np.asarray(pgv, float))
-    if _checked(relation) == "midorikawa1999":
+    if choice("the relation", relation, PGV_RELATIONS) == LINEAR_RELATION:
         return 2.68 + 1.72 * log_pgv, np.full(log_pgv.shape, 1.72 / np.log(10))
     strong, weak = 2.002 + 2.603 * log_pgv - 0.213 * log_pgv**2, 2.165 + 2.262 * log_pgv
     # The line reaches 4 just before the parabola does, and is held there so as never to fall.
@@ -55,7 +61,7 @@ def intensity_from_pgv(
 def log_pgv_at_intensity(intensity: ArrayLike, relation: str = DEFAULT_RELATION) -> np.ndarray:
     """The inverse of :func:`intensity_from_pgv`, as the natural logarithm of PGV."""
     values = np.asarray(intensity, float)
-    if _checked(relation) == "midorikawa1999":
+    if choice("the relation", relation, PGV_RELATIONS) == LINEAR_RELATION:
         return np.log(10) * (values - 2.68) / 1.72
     root = np.sqrt(np.maximum(2.603**2 - 4 * 0.213 * (values - 2.002), 0))
     return np.log(10) * np.where(values > 4, (2.603 - root) / (2 * 0.213), (values - 2.165) / 2.262)

@@ -17,7 +17,7 @@ import numpy as np
 
 from oq_japan_gmpe.common.quantities import declared_families, family_of
 from oq_japan_gmpe.engine import patching
-from oq_japan_gmpe.engine.job_log import muted
+from oq_japan_gmpe.engine.job_log import unlogged
 from oq_japan_gmpe.engine.members import holds_ours, with_members
 from oq_japan_gmpe.engine.model_checks import check_model
 from oq_japan_gmpe.errors import InputError
@@ -101,7 +101,7 @@ def _needs_repair(plan: Plan, unaided: Callable[[], Any], repaired: Callable[[],
     """Each function gives the means and covariances at one station."""
     if len(plan) == 1 and list(plan) == _columns(plan):
         return False
-    with muted():  # the trial's biases would pass for the job's
+    with unlogged():  # the trial's biases would pass for the job's
         pairs = zip(unaided(), repaired(), strict=True)
     if all(np.allclose(first, second, rtol=1e-4, atol=1e-6) for first, second in pairs):
         return False

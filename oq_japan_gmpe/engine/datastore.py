@@ -9,11 +9,11 @@ from typing import Any
 from openquake.baselib import config
 
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.staging import note_input
+from oq_japan_gmpe.files.staging import AnyPath, note_input
 
 
 @contextlib.contextmanager
-def opened(calculation: int | str | os.PathLike[str]) -> Iterator[Any]:
+def opened(calculation: int | AnyPath) -> Iterator[Any]:
     """The engine's datastore, by its ID or its path."""
     from openquake.commonlib import datastore, logs  # slow, and needed only here
 

@@ -19,7 +19,7 @@ _running: list[Account] = []
 
 
 @contextlib.contextmanager
-def muted() -> Iterator[None]:
+def unlogged() -> Iterator[None]:
     """Keep a trial of the engine's code out of the log."""
     disabled = logging.root.manager.disable
     logging.disable(logging.WARNING)

@@ -15,7 +15,13 @@ from typing import Any
 
 from oq_japan_gmpe.common.progress import SECONDS_BETWEEN_REPORTS, report
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.staging import SCRATCH_PREFIX, AnyPath, is_scratch, staged_folder
+from oq_japan_gmpe.files.staging import (
+    SCRATCH_PREFIX,
+    AnyPath,
+    is_scratch,
+    scratch_folder,
+    staged_folder,
+)
 from oq_japan_gmpe.notes import Account, Text, note
 
 #: ``oq run``, which loads first and is told its job afterwards. It leaves its notes in a file.
@@ -77,8 +83,8 @@ class Engine:
         report(Text("running_engine"))
         alone = is_small and os.environ.get("OQ_DISTRIBUTE", "processpool") == "processpool"
         distribute = {"OQ_DISTRIBUTE": "no"} if alone else {}
-        with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as scratch:
-            notes = Path(scratch, "notes")
+        with scratch_folder() as scratch:
+            notes = scratch / "notes"
             lines = self._output(
                 [str(job_ini.parent.resolve()), job_ini.name, distribute, str(notes)]
             )

@@ -3,26 +3,25 @@
 import copy
 import io
 import os
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from oq_japan_gmpe.engine.job_log import muted
+from oq_japan_gmpe.engine.job_log import unlogged
 from oq_japan_gmpe.engine.shakemap_rupture import read_shakemap_rupture
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.staging import note_input
+from oq_japan_gmpe.files.staging import AnyPath, note_input, scratch_folder
 from oq_japan_gmpe.files.tables.encoding import STRAY_BYTES, guess_encoding
 
 MESH_SPACING = 2.0
 
 
-def read_rupture(path: str | os.PathLike[str]) -> Any:
+def read_rupture(path: AnyPath) -> Any:
     """The engine's rupture object."""
     return parse_rupture(read_nrml(path), path)
 
 
-def read_nrml(path: str | os.PathLike[str], **origin: float) -> bytes:
+def read_nrml(path: AnyPath, **origin: float) -> bytes:
     """A rupture's file as a job can read it. Its content tells its format, not its name."""
     note_input(path)
     try:
@@ -49,11 +48,11 @@ def rupture_xml(mag: float, rake: float, hypocentre: Sequence[float], surface: A
     return file.getvalue()
 
 
-def parse_rupture(text: bytes, name: str | os.PathLike[str] = "the rupture") -> Any:
+def parse_rupture(text: bytes, name: AnyPath = "the rupture") -> Any:
     """The engine's object, exactly as a job would read it."""
     from openquake.hazardlib import nrml, sourceconverter
 
-    with tempfile.TemporaryDirectory(prefix="oq-japan-") as scratch:
+    with scratch_folder() as scratch:
         copy = Path(scratch, "rupture.xml")
         copy.write_bytes(text)
         try:
@@ -70,5 +69,5 @@ def hypocentre_in_jobs(rupture: Any) -> Any:
         from openquake.hazardlib.shakemap.parsers import adjust_hypocenter
     except ImportError:
         return rupture.hypocenter
-    with muted():  # the caller says it
+    with unlogged():  # the caller says it
         return adjust_hypocenter(copy.copy(rupture))[0].hypocenter

@@ -7,9 +7,6 @@ from matplotlib.figure import Figure
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.files.flatfile import Flatfile
 
-#: More points than this only blacken the panel
-MAX_POINTS = 20_000
-
 
 @style.collected
 def draw_flatfile(table: Flatfile) -> Iterator[tuple[str, Figure]]:
@@ -18,16 +15,15 @@ def draw_flatfile(table: Flatfile) -> Iterator[tuple[str, Figure]]:
     counts = len(rows), rows["event"].nunique(), rows["station"].nunique()
     title = "{:,} records of {:,} earthquakes at {:,} stations".format(*counts)
     figure, [panels] = style.grid(1, 3, title, (3.5, 2.6), sharey=True)
-    step = -(-len(rows) // MAX_POINTS)
-    mags = table.column("mag").fillna(table.column("mag_jma")).iloc[::step]
+    mags = style.thinned(table.magnitudes())
     units = {table.distance: "km", "hypo_depth": "km", "vs30": "m/s"}
     for (name, unit), axes in zip(units.items(), panels, strict=True):
-        values = table.column(name).iloc[::step]
+        values = style.thinned(table.column(name))
         axes.set_xlabel(style.with_unit(name, unit))
         if (values[mags.notna()] > 0).any():
             axes.scatter(values, mags, s=9, alpha=0.4, linewidths=0)
             style.finish(axes, "" if name == "hypo_depth" else "x")
         else:
-            axes.text(0.5, 0.5, "no values", ha="center", transform=axes.transAxes)
+            style.say_empty(axes)
     panels[0].set_ylabel("mag, or else mag_jma")
     yield "coverage", figure

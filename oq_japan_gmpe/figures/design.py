@@ -80,9 +80,7 @@ def spectra_figure(spectra: pd.DataFrame, years: int) -> Figure:
         axes.set_title(title, loc="left")
         style.finish(axes, "x")
     if spectra["bedrock_horizontal"].isna().all():
-        panels[0].text(
-            0.5, 0.5, "This model cannot give it", ha="center", transform=panels[0].transAxes
-        )
+        style.say_empty(panels[0], "This model cannot give it")
     style.legend_below(figure)
     return figure
 

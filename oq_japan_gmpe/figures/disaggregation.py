@@ -72,7 +72,7 @@ def _draw(figure: Figure, axes: Any, case: pd.DataFrame, shown: list[str]) -> No
     rates = -np.log1p(-case["probability"].astype(float).clip(upper=1 - 1e-12))  # only rates add up
     axes.set_xlabel(_LABELS[shown[0]])
     if not rates.sum() > 0:
-        axes.text(0.5, 0.5, "no rupture passes this level", ha="center", transform=axes.transAxes)
+        style.say_empty(axes, "no rupture passes this level")
         return
     shares = (100 * rates / rates.sum()).groupby([case[name] for name in shown]).sum()
     if len(shown) == 1:

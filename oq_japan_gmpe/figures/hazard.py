@@ -45,11 +45,7 @@ def draw_calculation(
     if by_site.empty:
         return
     known = by_site["site"].unique()
-    last = known.max()
-    for site in sites or ():
-        if site not in known:
-            raise InputError(f"there is no site {site}: they run from {known.min()} to {last}")
-    chosen = sites or known[np.linspace(0, len(known) - 1, DEFAULT_SITES).round().astype(int)]
+    chosen = chosen_sites(sites, known)
     component = (
         f" ({style.component_words(calculation.component)})" if calculation.component else ""
     )
@@ -72,8 +68,16 @@ def draw_calculation(
     if maps.empty:
         return
     yield from spectra_figures(_at(maps, chosen), title, years)
-    if last >= UNMAPPED_SITES:
+    if known.max() >= UNMAPPED_SITES:
         yield from _hazard_maps(calculation, component)
+
+
+def chosen_sites(sites: Sequence[int] | None, known: np.ndarray) -> list[int]:
+    """The numbers of the sites to draw: those that are asked for, or a few of the ``known``."""
+    for site in set(sites or ()).difference(known):
+        raise InputError(f"there is no site {site}: they run from {known.min()} to {known.max()}")
+    usual = known[np.linspace(0, len(known) - 1, DEFAULT_SITES).round().astype(int)]
+    return list(sites or np.unique(usual))
 
 
 def _hazard_maps(calculation: Calculation, component: str) -> Iterator[tuple[str, Figure]]:
@@ -85,10 +89,10 @@ def _hazard_maps(calculation: Calculation, component: str) -> Iterator[tuple[str
         kinds["hazard_branches"] = levels_of(calculation, branches)
     atlas = Atlas(kinds["hazard_map"])
     for kind, shaking in kinds.items():
-        for imt in dict.fromkeys(field.imt for field in shaking.fields):
-            fields = [replace(one, component="") for one in shaking.fields if one.imt == imt]
-            scale = style.with_unit(imt, fields[0].unit) + component
-            yield f"{kind}_{style.file_part(imt)}", atlas.values(fields, scale)
+        for name, fields in shaking.by_quantity():
+            scale = style.with_unit(fields[0].imt, fields[0].unit) + component
+            unlabelled = [replace(one, component="") for one in fields]
+            yield f"{kind}_{name}", atlas.values(unlabelled, scale)
 
 
 def _event_maps(calculation: Calculation) -> Iterator[tuple[str, Figure]]:
@@ -96,8 +100,8 @@ def _event_maps(calculation: Calculation) -> Iterator[tuple[str, Figure]]:
     for statistic in ("median", "largest"):
         shaking = event_fields(calculation, statistic)
         atlas = Atlas(shaking)
-        for imt, unit in dict.fromkeys((field.imt, field.unit) for field in shaking.fields):
-            fields = [one for one in shaking.fields if (one.imt, one.unit) == (imt, unit)]
+        for _, fields in shaking.by_quantity():
+            imt, unit = fields[0].imt, fields[0].unit
             if len(fields) > NAMED_BRANCHES:
                 note("first_branches_mapped", imt=imt, mapped=NAMED_BRANCHES, branches=len(fields))
             if any(np.isfinite(field.median).any() for field in fields):

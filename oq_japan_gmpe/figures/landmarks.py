@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib import patheffects
 
-from oq_japan_gmpe.common.geography import Box
+from oq_japan_gmpe.common.geography import DEGREES_PER_KM, Box
 from oq_japan_gmpe.maps.site_values import MapAnnotation
 
 #: From GeoNames (CC BY 4.0): the largest city of most prefectures and a few more, largest first
@@ -64,7 +64,6 @@ CITIES = {
     "Kushiro": (144.37, 42.98),
 }
 MOST_CITIES = 12
-KM_PER_DEGREE = 111.195
 
 _HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 
@@ -94,7 +93,7 @@ def draw_scale_bar(axes: Any, view: Box) -> None:
     """About a fifth of the map's width, true at its own latitude."""
     width, height = view.east - view.west, view.north - view.south
     lon, lat = view.west + 0.05 * width, view.south + 0.04 * height
-    km_per_degree = KM_PER_DEGREE * np.cos(np.radians(lat))
+    km_per_degree = np.cos(np.radians(lat)) / DEGREES_PER_KM
     most = 0.25 * width * km_per_degree
     decade = 10 ** np.floor(np.log10(most))
     km = max(step * decade for step in (1, 2, 5) if step * decade <= most)

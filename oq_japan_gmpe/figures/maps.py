@@ -14,13 +14,14 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from oq_japan_gmpe.common.geography import Box
-from oq_japan_gmpe.common.intensity import INTENSITY
+from oq_japan_gmpe.common.intensity import INTENSITY, is_from_pgv
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.figures import coast, landmarks, scales, style
 from oq_japan_gmpe.files import jshis
 from oq_japan_gmpe.files.jshis import cells
 from oq_japan_gmpe.maps.gridding import SiteArrangement
 from oq_japan_gmpe.maps.site_values import Field, MapAnnotation, SiteValues
+from oq_japan_gmpe.notes import Text
 from oq_japan_gmpe.scenario.medians import ShakeMapTables
 
 PANELS_ACROSS = 3
@@ -47,9 +48,8 @@ def draw_shakemap(
 def draw_site_model(sites: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
     """The Vs30 of the result of :func:`analysis.site_model`."""
     field = Field("", "Vs30", "m/s", "", sites["vs30"].to_numpy())
-    atlas = Atlas(
-        SiteValues(sites, [field], MapAnnotation("Site model", notes=(f"Ground: {jshis.CREDIT}.",)))
-    )
+    scene = MapAnnotation("Site model", notes=(Text("ground_credit", credit=jshis.CREDIT),))
+    atlas = Atlas(SiteValues(sites, [field], scene))
     yield "vs30", atlas.values([field], "Vs30 [m/s]", colours="YlOrBr_r")
 
 
@@ -58,27 +58,21 @@ def field_figures(
 ) -> Iterator[tuple[str, Figure]]:
     """For each IMT, the models side by side, and each against the first."""
     atlas = Atlas(site_values, records)
-    for imt in dict.fromkeys(field.imt for field in site_values.fields):
-        fields = [field for field in site_values.fields if field.imt == imt]
-        # V/H needs its own scale.
-        for index, unit in enumerate(dict.fromkeys(field.unit for field in fields)):
-            first, *others = alike = [field for field in fields if field.unit == unit]
-            name = style.file_part(imt) + (f"_{style.file_part(unit)}" if index else "")
-            yield f"map_{name}", atlas.values(alike, style.with_unit(f"Median {imt}", unit))
-            if others:
-                kind = "difference" if imt == INTENSITY else "ratio"
-                yield f"{kind}_{name}", atlas.against(first, others)
+    for name, fields in site_values.by_quantity():
+        first, *others = fields
+        label = style.with_unit(f"Median {first.imt}", first.unit)
+        yield f"map_{name}", atlas.values(fields, label)
+        if others:
+            kind = "difference" if first.imt == INTENSITY else "ratio"
+            yield f"{kind}_{name}", atlas.against(first, others)
 
 
 class Atlas:
     """Draws maps that share their sites, and so their view, their land and their pixels."""
 
     def __init__(self, site_values: SiteValues, records: pd.DataFrame | None = None) -> None:
-        self.scene, self.records, self.arrangement = (
-            site_values.scene,
-            records,
-            SiteArrangement(site_values.sites),
-        )
+        self.scene, self.records = site_values.scene, records
+        self.arrangement = SiteArrangement(site_values.sites)
         self.view = view = self.scene.region or _view(self.arrangement, self.scene)
         self.in_view = view.holds(self.arrangement.lon, self.arrangement.lat)
         self.stretch = np.cos(np.radians((view.south + view.north) / 2))
@@ -90,9 +84,7 @@ class Atlas:
         if self.arrangement.covers_an_area:
             self.sampler = self.arrangement.sampler(self.lons, self.lats)
             has_data = np.isfinite(self.sampler.weights[0])
-            if (
-                self.arrangement.has_cells
-            ):  # the mesh knows the shore far better than the outlines do
+            if self.arrangement.has_cells:  # the mesh knows the shore better than the outlines
                 self.land = np.where(self._within_mesh(site_values.sites), has_data, self.land)
             #: With no land to scale on, the sea is coloured after all
             self.shown = has_data & self.land if (has_data & self.land).any() else has_data
@@ -279,10 +271,8 @@ class Atlas:
 def _title(field: Field) -> list[str]:
     if field.imt != INTENSITY:
         return list(filter(None, [field.model, style.component_words(field.component)]))
-    return [
-        field.model,
-        *([f"from {field.intensity_from}"] if field.intensity_from.startswith("PGV") else []),
-    ]
+    origin = field.intensity_from
+    return [field.model, f"from {origin}"] if is_from_pgv(origin) else [field.model]
 
 
 def _middles(low: float, high: float, count: float) -> np.ndarray:

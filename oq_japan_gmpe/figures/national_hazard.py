@@ -14,7 +14,7 @@ from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.figures.curves import curves_figure, spectra_figures
 from oq_japan_gmpe.figures.design import shown_imts
-from oq_japan_gmpe.figures.hazard import DEFAULT_SITES, UNMAPPED_SITES
+from oq_japan_gmpe.figures.hazard import UNMAPPED_SITES, chosen_sites
 from oq_japan_gmpe.figures.maps import Atlas
 from oq_japan_gmpe.hazard.curves.hazard_curves import FRACTILES
 from oq_japan_gmpe.hazard.tables import (
@@ -42,10 +42,7 @@ def draw_hazard(
     count = len(site_names(hazard))
     if not has_results(hazard):
         raise InputError("there is nothing to draw, since the job was only written (run=False)")
-    chosen = sites or np.unique(np.linspace(0, count - 1, DEFAULT_SITES).round().astype(int))
-    for site in set(chosen) - set(range(count)):
-        raise InputError(f"there is no site {site}: they run from 0 to {count - 1}")
-    some = at_sites(hazard, list(chosen))
+    some = at_sites(hazard, chosen_sites(sites, np.arange(count)))
     curves, levels = _labelled(some.curves), _labelled(some.levels)
     title, years = hazard.scene.description, f"in {hazard.years} yr"
     drawn = dict(spectra_figures(levels, title, years))
@@ -79,21 +76,13 @@ def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _maps(hazard: HazardTables) -> Iterator[tuple[str, Figure]]:
-    maps = maps_of(hazard)
+    maps = maps_of(hazard, [HEADLINE_CLASS])
     atlas = Atlas(maps["hazard_map"])
-    for imt in dict.fromkeys(field.imt for field in maps["hazard_map"].fields):
-        fields = [one for one in maps["hazard_map"].fields if one.imt == imt]
-        for index, unit in enumerate(dict.fromkeys(one.unit for one in fields)):
-            alike = [one for one in fields if one.unit == unit and np.isfinite(one.median).any()]
-            name = style.file_part(f"hazard_map {imt} {unit if index else ''}")
-            if alike:
-                yield name, atlas.values(alike, style.with_unit(imt, unit))
+    for name, fields in maps["hazard_map"].by_quantity():
+        if shown := [one for one in fields if np.isfinite(one.median).any()]:
+            label = style.with_unit(shown[0].imt, shown[0].unit)
+            yield f"hazard_map_{name}", atlas.values(shown, label)
     if "probability_map" in maps:
-        chances = [
-            replace(one, component="")
-            for one in maps["probability_map"].fields
-            if f", {HEADLINE_CLASS} or more" in one.model
-        ]
+        chances = [replace(one, component="") for one in maps["probability_map"].fields]
         label = f"Probability of JMA intensity 6-lower or more in {hazard.years} years"
-        if chances:
-            yield f"probability_map_{INTENSITY}", atlas.values(chances, label)
+        yield f"probability_map_{INTENSITY}", atlas.values(chances, label)

@@ -11,12 +11,13 @@ from matplotlib.figure import Figure
 from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.common.quantities import DURATIONS, family_of
 from oq_japan_gmpe.figures import style
+from oq_japan_gmpe.models.geometry import DISTANCE_TYPES
 
 
 @style.collected
 def draw_prediction(table: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
     """The medians of :func:`analysis.predict`: spectra by period or α, and peaks by distance."""
-    distance = next(name for name in ("rrup", "rjb", "repi", "rhypo") if name in table)
+    distance = next(name for name in DISTANCE_TYPES if name in table)
     by_family = table.groupby(table["imt"].map(family_of), sort=False)
     title = f"{table.attrs.get('model', 'Medians')}\nBars: ± one sigma. Open: beyond the data."
     figure, panels = style.wrapped_grid(by_family.ngroups, title)

@@ -12,6 +12,7 @@ from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.common.quantities import DURATIONS, SPECTRA, family_of, parse_quantity
 from oq_japan_gmpe.empirical.regression.weights import ALL, RESAMPLES
 from oq_japan_gmpe.figures import style
+from oq_japan_gmpe.notes import Text
 
 _STATISTICS = {"bias": "Bias ± standard error [ln]", "tau": "tau [ln]", "phi": "phi [ln]"}
 
@@ -56,7 +57,7 @@ def scatter_by_period(ranking: pd.DataFrame, colours: dict[str, str]) -> Figure:
             elif rows[name].notna().any():
                 axes.set_ylim(0, 1.15 * max(rows[name].max(), 0.1))
             else:
-                axes.text(0.5, 0.5, "no values", ha="center", transform=axes.transAxes)
+                style.say_empty(axes)
             style.finish(axes, "x" if family in SPECTRA else "")
     style.legend_below(figure)
     return figure
@@ -71,7 +72,7 @@ def histograms(imt: str, rows: pd.DataFrame, colours: dict[str, str]) -> Figure:
         axes.set_title(textwrap.fill(str(model), 45))
         values = values[np.isfinite(values)]
         if values.empty:
-            axes.text(0.5, 0.5, "no sigma", ha="center", transform=axes.transAxes)
+            style.say_empty(axes, "no sigma")
             continue
         step = 0.25 if len(values) > 400 else 0.5
         low, high = min(-4, np.floor(values.min())), max(4, np.ceil(values.max()))
@@ -107,6 +108,8 @@ def weight_bars(
         labels = [f"{one}, in-sample" if one in in_sample else one for one in rows["model"]]
         axes.set_yticks(places, [textwrap.fill(label, 40) for label in labels])
         axes.set(xlabel="Weight", xlim=(0, 1.3 * ends.max()), ylim=(len(rows) - 0.4, -0.6))
-        axes.set_title(f"{rows['motion'].iloc[0]}, {rows['events'].max()} earthquake(s)")
+        axes.set_title(
+            f"{rows['motion'].iloc[0]}, {Text('earthquakes', events=rows['events'].max())}"
+        )
         style.finish(axes)
     yield figure

@@ -79,7 +79,7 @@ def _draw_traces(panels: np.ndarray, processed: Processed, colours: dict[str, st
         style.finish(axes)
     for axes in panels[len(colours) :].flat:
         axes.set_yticks([])
-        axes.text(0.5, 0.5, "No vertical", transform=axes.transAxes, ha="center")
+        style.say_empty(axes, "No vertical")
     for column, title in zip(panels.T, ("Acceleration", "Displacement, 2–20 s"), strict=True):
         column[0].set_title(title)
         column[-1].set_xlabel("Time [s]")

@@ -29,7 +29,7 @@ from oq_japan_gmpe.hazard.tables import (
     site_names,
     sources_of,
 )
-from oq_japan_gmpe.notes import WARNING
+from oq_japan_gmpe.notes import WARNING, Text
 
 #: Ours: with more sites than this, the page has one line for each place and details of the first
 DETAILED_SITES = 12
@@ -57,8 +57,8 @@ def design_report(hazard: HazardTables) -> str:
     sites = site_names(hazard).index[:DETAILED_SITES]
     account = hazard.account
     assumed = [
-        *(f"we take {x}" for x in account.details("taken")),
-        *(f"we fill {x}" for x in account.details("filled")),
+        *(Text("we_take", what=one) for one in account.details("taken")),
+        *(Text("we_fill", what=one) for one in account.details("filled")),
         *account.details("assumed", "converted"),
     ]
     pressing = [x for x in account if x.severity == WARNING or x.action in ("caveat", "caution")]
@@ -154,11 +154,7 @@ def _summary(hazard: HazardTables) -> str:
 
 
 def _site(hazard: HazardTables, site: int) -> Iterator[str]:
-    tables, years, alone = (
-        design_at(hazard, site),
-        hazard.years,
-        at_sites(hazard, [site]),
-    )
+    tables, years, alone = design_at(hazard, site), hazard.years, at_sites(hazard, [site])
     [(lon, lat, vs30)] = alone.sites[["lon", "lat", "vs30"]].to_numpy()
     yield _element("h2", describe_site(hazard, site))
     # The durations always come from Kawashima's relation, and by default the vertical does too.

@@ -13,8 +13,6 @@ from oq_japan_gmpe.empirical.regression.ranking import WeightedResiduals
 from oq_japan_gmpe.figures import ranking, style
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES
 
-#: More points than this only blacken the panel; the binned means still use all
-MAX_POINTS = 20_000
 BINS = 8
 
 
@@ -57,9 +55,9 @@ def _panel(axes: Any, rows: pd.DataFrame, x: str, y: str, colour: str) -> None:
     if len(points) and is_log:
         points = points[points[x] > 0]
     if points.empty:
-        axes.text(0.5, 0.5, "no values", ha="center", transform=axes.transAxes)
+        style.say_empty(axes)
         return
-    shown = points.iloc[:: -(-len(points) // MAX_POINTS)]
+    shown = style.thinned(points)  # the binned means still use all
     is_crowded = len(points) > 5 * BINS
     look = {"s": 7, "alpha": 0.35} if is_crowded else {"s": 30}
     axes.scatter(shown[x], shown[y], color=colour, linewidths=0, **look)

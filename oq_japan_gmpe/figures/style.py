@@ -41,6 +41,7 @@ _MODEL_COLOURS = (
     *("#6699CC", "#661100", "#777777"),
 )
 
+MOST_POINTS = 20_000
 PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:g}")
 
 _COMPONENT_WORDS = {
@@ -192,6 +193,16 @@ def finish(axes: Any, log: str = "") -> None:
         axis.set_minor_formatter(NullFormatter())
     axes.grid(True, color="0.9", linewidth=0.6)
     axes.set_axisbelow(True)
+
+
+def say_empty(axes: Any, why: str = "no values") -> None:
+    """Say in the middle of a panel why it has nothing to show."""
+    axes.text(0.5, 0.5, why, ha="center", transform=axes.transAxes)
+
+
+def thinned(rows: Any) -> Any:
+    """Evenly chosen rows, few enough that their points do not blacken a panel."""
+    return rows.iloc[:: -(-len(rows) // MOST_POINTS)]
 
 
 def legend_below(figure: Figure) -> None:

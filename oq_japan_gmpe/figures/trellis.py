@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from oq_japan_gmpe.common.intensity import INTENSITY
+from oq_japan_gmpe.common.intensity import INTENSITY, is_from_pgv
 from oq_japan_gmpe.common.quantities import DURATIONS, family_of
 from oq_japan_gmpe.empirical.flatfiles.near_records import DISTANCE_WINDOW, MAGNITUDE_WINDOW
 from oq_japan_gmpe.figures import style
@@ -59,7 +59,7 @@ class _Trellis:
         origins = table[~amplitudes].drop_duplicates("model")
         if len(origins):
             for origin, models in origins.groupby("intensity_from", sort=False)["model"]:
-                if origin.startswith("PGV"):
+                if is_from_pgv(origin):
                     notes.append(f"the intensity of {', '.join(models)} is from {origin}")
         self.title = f"Component: {shared}. {table.attrs['setting']}\n({'; '.join(notes)})"
 

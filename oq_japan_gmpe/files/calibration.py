@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -13,6 +12,7 @@ import numpy as np
 
 from oq_japan_gmpe import __version__
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.files.tables.encoding import open_text
 
 FORMAT = "oq-japan-gmpe calibration"
@@ -154,7 +154,7 @@ class CalibrationFile:
         return hashlib.sha256(self.text().encode()).hexdigest()
 
 
-def read_calibration(path: str | os.PathLike[str]) -> CalibrationFile:
+def read_calibration(path: AnyPath) -> CalibrationFile:
     """The file's contents, or an error that says what is wrong with it."""
     path = Path(path, "calibration.json") if Path(path).is_dir() else path  # as ``save`` leaves it
     with open_text(path) as file:

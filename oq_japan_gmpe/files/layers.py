@@ -1,10 +1,8 @@
 """Points in GeoJSON, KML, Shapefile and GeoPackage, loose or zipped."""
 
 import json
-import os
 import re
 import shutil
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +13,7 @@ import pandas as pd
 
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.archives import DAMAGED
-from oq_japan_gmpe.files.staging import SCRATCH_PREFIX, note_input
+from oq_japan_gmpe.files.staging import AnyPath, note_input, scratch_folder
 from oq_japan_gmpe.files.tables.encoding import guess_encoding, open_text, parse_json
 from oq_japan_gmpe.files.tables.sheets import is_workbook
 from oq_japan_gmpe.notes import note
@@ -47,7 +45,7 @@ class Layer(NamedTuple):
         return self.attributes.assign(lon="", lat="")
 
 
-def read_layer(path: str | os.PathLike[str]) -> Layer | None:
+def read_layer(path: AnyPath) -> Layer | None:
     """The first layer that has points, or None if the file is a table."""
     try:
         layers = list(_layers(Path(path)))
@@ -91,10 +89,10 @@ def _layers(path: Path) -> Iterator[_Layer]:
     with open(path, "rb") as file:
         start = file.read(16)
     if start.startswith(b"PK\3\4"):
-        with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as folder:
+        with scratch_folder() as folder:
             shutil.unpack_archive(path, folder, "zip")
             for ending in _ENDINGS:
-                for member in sorted(Path(folder).rglob("[!.]*")):
+                for member in sorted(folder.rglob("[!.]*")):
                     inner = member.parent.relative_to(folder)
                     for one in _layers(member) if member.suffix.lower() == ending else ():
                         yield one._replace(name=(inner / one.name).as_posix())
@@ -115,7 +113,7 @@ def _by_gdal(path: Path, drivers: list[str]) -> Iterator[_Layer]:
     import fiona
 
     parts = {x.suffix.lower(): x for x in path.parent.iterdir() if x.stem == path.stem}
-    with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as folder:
+    with scratch_folder() as folder:
         encoding = None
         if drivers != ["GPKG"] and ".dbf" in parts:
             table = parts[".dbf"].read_bytes()

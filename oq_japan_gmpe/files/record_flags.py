@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.common.quantities import DURATIONS, RECORD_SPECTRA
+from oq_japan_gmpe.files.tables.names import by_distinct
 
 #: Ours: a fault that spoils the long-period peaks also spoils spectra from this period, in s
 LONG_PERIODS_FROM = 2.0
@@ -91,9 +91,9 @@ def parse_flags(cell: object) -> list[Flag]:
 
 def spoiled(flags: pd.Series, imt: str, suffix: str) -> pd.Series:
     """True in the rows whose flags spoil the column ``{imt}_{suffix}``."""
-    codes, cells = pd.factorize(flags)
-    verdicts = [any(flag.spoils(imt, suffix) for flag in parse_flags(cell)) for cell in cells]
-    return pd.Series(np.array([*verdicts, False])[codes], flags.index)  # a missing cell is -1
+    return by_distinct(
+        flags, lambda x: any(one.spoils(imt, suffix) for one in parse_flags(x)), False
+    )
 
 
 def _channels(imt: str, suffix: str) -> Collection[str]:

@@ -82,6 +82,13 @@ def nearest_folder(target: Path) -> Path:
     return existing
 
 
+@contextlib.contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A folder among the system's temporary files, which lasts for the block."""
+    with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as folder:
+        yield Path(folder)
+
+
 def is_scratch(folder: Path) -> bool:
     """Whether it is, or lies in, one of our temporary folders."""
     top = Path(tempfile.gettempdir()).resolve()

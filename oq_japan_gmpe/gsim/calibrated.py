@@ -5,7 +5,6 @@ import copy
 import functools
 import math
 import os
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +20,7 @@ from oq_japan_gmpe.engine.members import is_ours, with_members
 from oq_japan_gmpe.engine.options import BLANK, changed
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.calibration import CalibrationFile, read_calibration, trend_columns
+from oq_japan_gmpe.files.staging import scratch_folder
 from oq_japan_gmpe.gsim.common.adjusted import AdjustedGMPE, Adjustments, hold
 from oq_japan_gmpe.gsim.common.context_reader import ContextReader
 from oq_japan_gmpe.gsim.common.fitted_inputs import FittedInputs
@@ -193,7 +193,7 @@ def _hold_base(model: "CalibratedGMPE", calibration: CalibrationFile) -> None:
     def located(_: str, value: Any) -> Any:
         return paths.get(value, value) if isinstance(value, str) else copy.deepcopy(value)
 
-    with tempfile.TemporaryDirectory(prefix="oq-japan-") as scratch:
+    with scratch_folder() as scratch:
         paths = {}
         for index, (name, content) in enumerate(calibration.base_files.items()):
             path = Path(scratch, str(index), Path(name).name)

@@ -10,7 +10,7 @@ from openquake.hazardlib import const
 from openquake.hazardlib import imt as engine_imts
 
 from oq_japan_gmpe.common.checks import number
-from oq_japan_gmpe.common.description import MJ, MW, Description, Magnitude, combined
+from oq_japan_gmpe.common.description import MJ, MW, Description, Magnitude, central, combined
 from oq_japan_gmpe.common.magnitude_scales import MagnitudeScale
 from oq_japan_gmpe.common.quantities import declared_families, family_of
 from oq_japan_gmpe.components import component_factor
@@ -61,8 +61,7 @@ def _horizontal_component(model: Any) -> str:
     if component is None:
         declared = getattr(model.DEFINED_FOR_INTENSITY_MEASURE_COMPONENT, "value", "undeclared")
         note("vertical_component_assumed", model=name, component=declared)
-    # The median of a random component is that of the geometric mean.
-    return "geometric_mean" if component in (None, "random") else str(component)
+    return central(component)
 
 
 def _denominator(ratio: Any) -> str:

@@ -16,7 +16,7 @@ from oq_japan_gmpe.jobs.job_folder import JobFolder
 from oq_japan_gmpe.maps.site_values import Field, MapAnnotation, SiteValues
 from oq_japan_gmpe.notes import Text
 from oq_japan_gmpe.notes.account import Account
-from oq_japan_gmpe.sites.table import SiteTable
+from oq_japan_gmpe.sites.table import SiteTable, by_row
 
 #: The classes of which the national maps give the probability, and the one that they headline
 MAPPED_CLASSES, HEADLINE_CLASS = ("5-", "5+", "6-", "6+"), "6-"
@@ -122,12 +122,8 @@ class HazardTables:
         one_place = labels.loc[labels.index.repeat(steps)]
         one_place = one_place.assign(**{axis: np.concatenate([along for _, along, _ in parts])})
         by_site = np.hstack([values for _, _, values in parts])
-        by_row = np.where(
-            self._site_numbers[:, np.newaxis] < 0, np.nan, by_site[self._site_numbers]
-        )
-        results = one_place.iloc[np.tile(np.arange(sum(steps)), count)].assign(
-            **{value: by_row.ravel()}
-        )
+        results = one_place.iloc[np.tile(np.arange(sum(steps)), count)]
+        results = results.assign(**{value: by_row(by_site, self._site_numbers).ravel()})
         rows = np.arange(count).repeat(sum(steps))
         return self._places.before(results[columns], rows, self._as_typed)
 
@@ -164,8 +160,8 @@ def places_and_sites(hazard: HazardTables) -> pd.DataFrame:
     """Each row's ``name``, ``vs30`` and ``site``. A row with none has -1, and its name says why."""
     places, numbers = hazard._places, hazard._site_numbers
     gaps = [places.values[name].isna() for name in ("lon", "vs30")]
-    causes = np.select(gaps, ["position in Japan", "Vs30"], "value of a site parameter")
-    names = places.names.mask(numbers < 0, places.names + " (no result: it has no " + causes + ")")
+    remarks = [Text(x) for x in ("lacks_position", "lacks_vs30", "lacks_site_parameter")]
+    names = places.names.mask(numbers < 0, places.names + np.select(gaps, remarks[:2], remarks[2]))
     return pd.DataFrame({"name": names, "vs30": places.values["vs30"], "site": numbers})
 
 
@@ -198,7 +194,7 @@ def sources_of(hazard: HazardTables) -> dict[str, Source]:
     return {one.code: one for one in hazard._sources}
 
 
-def maps_of(hazard: HazardTables) -> dict[str, SiteValues]:
+def maps_of(hazard: HazardTables, classes: Sequence[str] = MAPPED_CLASSES) -> dict[str, SiteValues]:
     """The levels at each probability, and the probability of each class, by the name of a file."""
     years = f"in {hazard.years} yr"
     levels = [
@@ -206,19 +202,25 @@ def maps_of(hazard: HazardTables) -> dict[str, SiteValues]:
         for one in hazard._curves
         for poe, values in zip(hazard.poes, one.at_poes.T, strict=True)
     ]
-    classes = [
-        Field(f"{one.model}, {name} or more {years}", one.imt, "probability", one.component, found)
-        for one in hazard._curves
-        for name in MAPPED_CLASSES
-        if (found := one.of_class(name)) is not None
+    chances = [
+        Field(f"{one.model}, {name} or more {years}", one.imt, "probability", one.component, poes)
+        for one, name, poes in _class_chances(hazard, classes)
     ]
-    kinds = {"hazard_map": (levels, "level"), "probability_map": (classes, "poe")}
+    kinds = {"hazard_map": (levels, "level"), "probability_map": (chances, "poe")}
     listed = hazard._places if hazard._places.is_list else None
     return {
         name: SiteValues(hazard._sites, fields, hazard.scene, value, listed)
         for name, (fields, value) in kinds.items()
         if fields
     }
+
+
+def _class_chances(
+    hazard: HazardTables, classes: Sequence[str]
+) -> list[tuple[Curves, str, np.ndarray]]:
+    """Each model's curves of intensity, with a class and its probability at each site."""
+    found = ((one, name, one.of_class(name)) for one in hazard._curves for name in classes)
+    return [(one, name, poes) for one, name, poes in found if poes is not None]
 
 
 def headline(hazard: HazardTables) -> list[tuple[str, pd.DataFrame]]:
@@ -228,23 +230,15 @@ def headline(hazard: HazardTables) -> list[tuple[str, pd.DataFrame]]:
     def table(columns: list[tuple[Curves, str, np.ndarray]]) -> pd.DataFrame:
         by_model: dict[str, dict[str, np.ndarray]] = {}
         for one, heading, values in columns:
-            by_model.setdefault(one.model, {})[heading] = np.where(
-                numbers < 0, np.nan, values[numbers]
-            )
+            by_model.setdefault(one.model, {})[heading] = by_row(values, numbers)
         frames = [pd.DataFrame({"place": names, "model": x, **own}) for x, own in by_model.items()]
         return pd.concat(frames).sort_index(kind="stable")
 
     found: list[tuple[str, pd.DataFrame]] = []
-    classes = [
-        (one, name, 100 * values)
-        for one in hazard._curves
-        for name in MAPPED_CLASSES
-        if (values := one.of_class(name)) is not None
-    ]
-    if classes:
-        title = Text("chances_title", years=hazard.years)
-        found.append((title, table(classes)))
-    shown = [*(one._replace(model=f"{one.model}, on bedrock") for one in hazard._bedrock)]
+    if chances := _class_chances(hazard, MAPPED_CLASSES):
+        in_per_cent = table([(one, name, 100 * poes) for one, name, poes in chances])
+        found.append((Text("chances_title", years=hazard.years), in_per_cent))
+    shown = [one._replace(model=Text("on_bedrock", model=one.model)) for one in hazard._bedrock]
     shown += hazard._curves
     if hazard._design:
         shown = [one for one in shown if one.component != "vertical"] or shown

@@ -1,7 +1,6 @@
 """Reads finished calculations."""
 
 import itertools
-import os
 import re
 from collections import Counter
 from typing import Any
@@ -17,6 +16,7 @@ from oq_japan_gmpe.engine.datastore import opened
 from oq_japan_gmpe.engine.descriptions import short_name
 from oq_japan_gmpe.engine.geometric_mean import component_in_job
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.jobs.disaggregation import read_bins
 from oq_japan_gmpe.jobs.simulated_fields import summarise_fields
 from oq_japan_gmpe.models.magnitude import Scale
@@ -30,7 +30,7 @@ from oq_japan_gmpe.ruptures.outlines import outlines
 class Calculation:
     """The results of a finished calculation, as long tables. ``analysis`` has its public form."""
 
-    def __init__(self, calculation: int | str | os.PathLike[str]) -> None:
+    def __init__(self, calculation: int | AnyPath) -> None:
         with opened(calculation) as store:
             self._read(store)
 
@@ -188,7 +188,6 @@ def _morikawa_divided_by_g(store: Any) -> bool | None:
 
 def _labels(branches: list[tuple[Any, ...]]) -> list[str]:
     """A short name for each realization, numbered only where names would repeat."""
-
     names = [" + ".join(map(short_name, gsims)) for gsims in branches]
     counts = Counter(names)
     return [f"{one} ({i})" if counts[one] > 1 else one for i, one in enumerate(names)]

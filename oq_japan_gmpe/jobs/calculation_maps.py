@@ -41,7 +41,7 @@ def probability_maps(calculation: Calculation) -> SiteValues:
     rows = _mean(calculation.curves)
     names = rows["model"] + rows["level"].map(", above {:.4g} ".format) + rows["unit"]
     rows = rows.assign(model=names, unit="probability", component=calculation.component or "")
-    return replace(SiteValues.from_table(rows, annotation_of(calculation), "poe"), value="poe")
+    return SiteValues.from_table(rows, annotation_of(calculation), "poe")
 
 
 def _mean(rows: pd.DataFrame) -> pd.DataFrame:
@@ -54,15 +54,14 @@ def levels_of(calculation: Calculation, rows: pd.DataFrame) -> SiteValues:
     years = f"in {calculation.investigation_time:g} yr"
     names = rows["model"] + rows["poe"].map(lambda poe: f", {100 * poe:g}% {years}")
     rows = rows.assign(model=names, component=calculation.component or "")
-    return replace(SiteValues.from_table(rows, annotation_of(calculation), "level"), value="level")
+    return SiteValues.from_table(rows, annotation_of(calculation), "level")
 
 
 def event_fields(calculation: Calculation, statistic: str) -> SiteValues:
     """The ``median`` or ``largest`` of a catalogue, with its size in the model's name."""
     rows = calculation.fields
     names = rows["model"] + ", " + rows["fields"].astype(str) + " earthquakes"
-    found = SiteValues.from_table(rows.assign(model=names), annotation_of(calculation), statistic)
-    return replace(found, value=statistic)
+    return SiteValues.from_table(rows.assign(model=names), annotation_of(calculation), statistic)
 
 
 def calculation_maps(calculation: Calculation) -> dict[str, SiteValues]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from oq_japan_gmpe.common.geography import Box
 from oq_japan_gmpe.common.intensity import INTENSITY, intensity_class
+from oq_japan_gmpe.files.staging import file_part
 from oq_japan_gmpe.models.ranges import marks
 from oq_japan_gmpe.sites.table import SITE_IDS, SiteTable
 
@@ -83,7 +84,15 @@ class SiteValues:
             names = model, imt, first["unit"], first.get("component", "")
             origin = first.get("intensity_from", "")
             fields.append(Field(*names, rows[value].to_numpy(), **optional, intensity_from=origin))
-        return cls(sites, fields, scene)
+        return cls(sites, fields, scene, value)
+
+    def by_quantity(self) -> Iterator[tuple[str, list[Field]]]:
+        """The fields that can share a colour scale, with a name for their file. V/H has its own."""
+        for imt in dict.fromkeys(one.imt for one in self.fields):
+            own = [one for one in self.fields if one.imt == imt]
+            for index, unit in enumerate(dict.fromkeys(one.unit for one in own)):
+                name = file_part(f"{imt} {unit if index else ''}")
+                yield name, [one for one in own if one.unit == unit]
 
     def tables(self, as_typed: bool = True) -> Iterator[pd.DataFrame]:
         """The long table, in parts that all have the same columns. A list keeps all its rows."""

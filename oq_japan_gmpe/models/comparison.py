@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.checks import checked_magnitude, listed
 from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.common.quantities import ALPHAS, DURATIONS, SPECTRA, family_of
 from oq_japan_gmpe.components import SPECTRAL_RATIOS
@@ -46,10 +46,10 @@ def comparison_table(
 ) -> pd.DataFrame:
     """The table of :func:`analysis.compare` at one ``site``, with accelerations in g."""
     loaded = list(map(scale.applied_to, models))
-    mags = [number("the magnitude", mag, high=10, above=True) for mag in mags]
+    mags = list(map(checked_magnitude, listed(mags)))
     if len({model.unit("PGA") for model in loaded}) > 1:
         raise InputError("a V/H ratio cannot share axes with amplitudes: compare it separately")
-    names = normalise_imts(imts)
+    names, distances = normalise_imts(imts), listed(distances)
 
     def inputs_for(sweep_mags: Sequence[float], sweep_distances: Sequence[float]) -> pd.DataFrame:
         ruptures = {mag: geometry.rupture(scale.moment(mag)) for mag in sweep_mags}

@@ -12,9 +12,11 @@ from oq_japan_gmpe.common.site_parameters import DEFAULT_VS30
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.kawashima_1984 import KawashimaEtAl1984
 from oq_japan_gmpe.gsim.kawashima_1985_duration import RELIABLE_ALPHAS, KawashimaEtAl1985Duration
+from oq_japan_gmpe.models.evaluation import one_site
+from oq_japan_gmpe.models.geometry import Geometry
 from oq_japan_gmpe.models.magnitude import Scale
 from oq_japan_gmpe.models.medians import medians_table
-from oq_japan_gmpe.models.model import Model
+from oq_japan_gmpe.models.model import Model, load_model
 from oq_japan_gmpe.notes import muted, note
 
 _SITE_OPTIONS = ("f0", "soiltype")
@@ -29,7 +31,9 @@ def _medians(
 ) -> list[float]:
     extras = {name: options.pop(name) for name in _SITE_OPTIONS if name in options}
     with muted("magnitude_unconverted"):  # these functions take the paper's own
-        table = medians_table(model(**options), mag, repi, imts, vs30=vs30, extras=extras)
+        loaded = load_model(model(**options))
+        site = one_site(vs30, extras, [loaded])
+        table = medians_table(loaded, [mag], [repi], imts, site, Geometry(), Scale())
     return table["median"].tolist()
 
 

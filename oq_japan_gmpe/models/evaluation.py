@@ -11,12 +11,13 @@ from openquake.hazardlib import contexts
 from openquake.hazardlib import imt as engine_imts
 from openquake.hazardlib.const import StdDev
 
+from oq_japan_gmpe.common.checks import listed
 from oq_japan_gmpe.common.geography import require_longitude_first
 from oq_japan_gmpe.common.intensity import (
     INTENSITY,
     PGV_COMPONENT,
-    PGV_RELATIONS,
     intensity_from_pgv,
+    origin_in_pgv,
 )
 from oq_japan_gmpe.common.quantities import UNITS, declared_families, family_of, parse_quantity
 from oq_japan_gmpe.common.site_parameters import (
@@ -39,11 +40,11 @@ class MissingIMT(InputError):
     """The model does not predict this intensity measure."""
 
 
-def normalise_imts(imts: Sequence[str] | str) -> list[str]:
+def normalise_imts(imts: Sequence[str] | str | None) -> list[str]:
     """The engine's spelling of each IMT, once each."""
     names = []
-    listed = ",".join([imts] if isinstance(imts, str) else imts)
-    for text in filter(None, map(str.strip, re.split(r",(?![^(]*\))", listed))):
+    typed = ",".join(listed(imts))
+    for text in filter(None, map(str.strip, re.split(r",(?![^(]*\))", typed))):
         if bare := re.fullmatch(r"(S[AV]|TA(?=0))[ _]?(\d*\.?\d+)S?", text.upper()):
             text = f"{bare[1]}({bare[2]})"  # as a shell lets one type it
         if text.upper() in (INTENSITY, "INTENSITY", "SHINDO"):
@@ -127,7 +128,7 @@ def intensity_origin(model: Model, imt: str) -> str:
         return ""
     if computed_imt(model, imt) == imt:
         return Text("from_the_model")
-    return Text("from_pgv", relation=PGV_RELATIONS[_intensity_relation(model)])
+    return origin_in_pgv(_intensity_relation(model))
 
 
 def to_intensity(model: Model, pgv: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,7 @@ from openquake.hazardlib.scalerel import WC1994, PointMSR
 from openquake.hazardlib.source import PointSource
 from openquake.hazardlib.tom import PoissonTOM
 
-from oq_japan_gmpe.common.checks import choice, number
+from oq_japan_gmpe.common.checks import checked_magnitude, checked_rake, choice, number
 from oq_japan_gmpe.models.model import Model
 
 DISTANCE_TYPES = ("rrup", "rjb", "repi", "rhypo")
@@ -41,15 +41,14 @@ class Geometry:
 
     def rupture(self, mag: float, lon: float = 0.0, lat: float = 0.0) -> Any:
         """The engine's rupture object."""
-        mag = number("the magnitude", mag, high=10, above=True)
+        mag = checked_magnitude(mag)
         hypocentre = geo.Point(
             number("the longitude", lon, -180, 180),
             number("the latitude", lat, -90, 90),
             number("the depth", self.depth, high=800),
         )
         dip = number("the dip", self.dip, high=90, above=True)
-        rake = number("the rake", self.rake, -180, 180)
-        rake = 180.0 if rake == -180 else rake  # the same direction, as the engine wants it
+        rake = checked_rake(self.rake)
         strike = number("the strike", self.strike, high=360) % 360
         source = PointSource(
             source_id="scenario",
@@ -96,6 +95,16 @@ def profile(
             inputs[name] = get_distances(rupture, sites, name)
         inputs[distance_type] = wanted  # exactly, so that the end of a data range stays inside
     return inputs
+
+
+def own_distance(model: Model) -> str:
+    """The measure of distance that the model reads; the first of them, if it reads several."""
+    return next((name for name in DISTANCE_TYPES if name in model.gsim.REQUIRES_DISTANCES), "rrup")
+
+
+def ordinary_inputs(models: Sequence[Model]) -> dict[str, float]:
+    """The rupture parameters and distances for a trial of the models: Mw 7 at 50 km."""
+    return profile(Geometry().rupture(7.0), models, [50.0], "rrup").iloc[0].to_dict()
 
 
 def _sites(rupture: Any, offsets: np.ndarray) -> Any:

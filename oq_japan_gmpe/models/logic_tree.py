@@ -13,6 +13,8 @@ import toml
 from openquake.hazardlib import nrml, valid
 from openquake.hazardlib.gsim.base import gsim_aliases
 
+from oq_japan_gmpe.common.checks import listed
+from oq_japan_gmpe.common.description import central
 from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.engine.options import changed, literal_options, names_file
 from oq_japan_gmpe.errors import InputError, did_you_mean
@@ -26,7 +28,7 @@ from oq_japan_gmpe.notes import Text, note
 WEIGHTED_MEDIAN = "Weighted median"
 
 
-def read_logic_tree(path: str | os.PathLike[str], trt: str | None = None) -> list[Model]:
+def read_logic_tree(path: AnyPath, trt: str | None = None) -> list[Model]:
     """
     The weighted models of a ``gmpe_logic_tree.xml``, to give wherever a list of models is taken.
 
@@ -59,15 +61,15 @@ def with_branches(
     if trt and logic_tree is None:
         raise InputError("`--trt` goes with `--logic-tree`")
     branches = [] if logic_tree is None else read_logic_tree(logic_tree, trt)
-    return [*branches, *([models] if isinstance(models, str) else models)]
+    return [*branches, *listed(models)]
 
 
-def branch_set_names(path: str | os.PathLike[str]) -> list[str]:
+def branch_set_names(path: AnyPath) -> list[str]:
     """The tectonic region types of a logic tree."""
     return list(_branch_sets(path))
 
 
-def _branch_sets(path: str | os.PathLike[str]) -> dict[str, Any]:
+def _branch_sets(path: AnyPath) -> dict[str, Any]:
     note_input(path)
     try:
         sets = {
@@ -119,10 +121,9 @@ def write_logic_tree(
         ]
         shares = _rounded([model.weight("") if model.weights else 1 for model in models])
         for model, share, index in zip(models, shares, numbers, strict=False):
-            name = type(model.gsim).__name__
-            options = literal_options(name, model.options)
+            options = literal_options(model.name, model.options)
             options = _with_copied_files(options, path.parent, f"model{index + first_number}")
-            text = escape(toml.dumps({name: options}))
+            text = escape(toml.dumps({model.name: options}))
             lines += [
                 f'    <logicTreeBranch branchID="b{index + 1}">',
                 "      <uncertaintyModel>",
@@ -169,8 +170,7 @@ def weighted_branches(
     ``components`` gives what each model's results hold, by label, for those that have results.
     """
     weights = {model.label: model.weight(imt) for model in models if model.weight(imt) > 0}
-    # The median of either horizontal is that of their geometric mean.
-    held = {components.get(label, "").replace("random", "geometric_mean") for label in weights}
+    held = {central(components.get(label, "")) for label in weights}
     if len(held) > 1:
         lacking = [label for label in weights if label not in components]
         cause = (

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.checks import checked_magnitude, number
 from oq_japan_gmpe.common.intensity import INTENSITY, intensity_class
 from oq_japan_gmpe.common.quantities import (
     ALPHAS,
@@ -17,7 +17,6 @@ from oq_japan_gmpe.common.quantities import (
     family_of,
     parse_quantity,
 )
-from oq_japan_gmpe.common.site_parameters import DEFAULT_VS30
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.models.damping import damping_factor
 from oq_japan_gmpe.models.evaluation import (
@@ -25,17 +24,16 @@ from oq_japan_gmpe.models.evaluation import (
     evaluate,
     intensity_origin,
     normalise_imts,
-    one_site,
     require_imts,
 )
 from oq_japan_gmpe.models.geometry import (
-    DISTANCE_TYPES,
     Geometry,
+    own_distance,
     profile,
     rupture_inputs,
 )
 from oq_japan_gmpe.models.magnitude import Scale
-from oq_japan_gmpe.models.model import Model, load_model
+from oq_japan_gmpe.models.model import Model
 from oq_japan_gmpe.models.ranges import marks, outside_data
 from oq_japan_gmpe.models.suitability import note_suitability
 from oq_japan_gmpe.notes import note
@@ -45,38 +43,31 @@ _COMMON_PERIODS = (0.1, 0.2, 0.3, 0.5, 1.0, 2.0)
 
 
 def medians_table(
-    model: Any,
-    mag: float | Sequence[float],
-    distance: float | Sequence[float],
-    imts: Sequence[str] | str | None = None,
-    *,
-    vs30: float = DEFAULT_VS30,
-    geometry: Geometry | None = None,
+    loaded: Model,
+    mags: Sequence[float],
+    distances: Sequence[float],
+    imts: Sequence[str] | str | None,
+    site: Mapping[str, Any],
+    geometry: Geometry,
+    scale: Scale,
     distance_type: str | None = None,
-    extras: Mapping[str, Any] | None = None,
     damping: float | None = None,
-    scale: Scale | None = None,
 ) -> pd.DataFrame:
-    """The table of :func:`analysis.predict`, with accelerations in g."""
-    scale, geometry = scale or Scale(), geometry or Geometry()
-    loaded = scale.applied_to(load_model(model))
-    mags = [number("the magnitude", one, high=10, above=True) for one in np.ravel(mag).tolist()]
-    own_distances = [name for name in DISTANCE_TYPES if name in loaded.gsim.REQUIRES_DISTANCES]
-    distance_type = distance_type or next(iter(own_distances), "rrup")
+    """The table of :func:`analysis.predict` at one ``site``, with accelerations in g."""
+    loaded, mags = scale.applied_to(loaded), list(map(checked_magnitude, mags))
+    distance_type = distance_type or own_distance(loaded)
+    ruptures = [geometry.rupture(scale.moment(mag)) for mag in mags]
     tables = [
-        _inputs(
-            loaded, geometry.rupture(scale.moment(one)), np.ravel(distance), distance_type
-        ).assign(mag=scale.input_of(loaded, one))
-        for one in mags
+        _inputs(loaded, rupture, distances, distance_type).assign(mag=scale.input_of(loaded, mag))
+        for mag, rupture in zip(mags, ruptures, strict=True)
     ]
-    site = one_site(vs30, extras, [loaded])
     inputs = pd.concat(tables, ignore_index=True).assign(**site)
     shown = inputs[["mag", distance_type]]
     if scale.name:
-        shown = shown.assign(mag=np.repeat(mags, np.size(distance)))
+        shown = shown.assign(mag=np.repeat(mags, len(distances)))
     outside = marks(outside_data(loaded, inputs), loaded.description.knows_range)
     frames = []
-    named = normalise_imts(() if imts is None else imts)
+    named = normalise_imts(imts)
     names = named or _usual_imts(loaded)
     if damping is not None:
         names = _to_be_damped(loaded, names, are_named=bool(named))
@@ -117,14 +108,16 @@ def _to_be_damped(model: Model, imts: list[str], are_named: bool) -> list[str]:
     return spectra
 
 
-def _inputs(model: Model, rupture: Any, distances: np.ndarray, distance_type: str) -> pd.DataFrame:
+def _inputs(
+    model: Model, rupture: Any, distances: Sequence[float], distance_type: str
+) -> pd.DataFrame:
     if {distance_type} == model.gsim.REQUIRES_DISTANCES:
-        checked = [number("a distance", distance) for distance in distances.tolist()]
+        checked = [number("a distance", distance) for distance in distances]
         return pd.DataFrame({distance_type: checked, **rupture_inputs(rupture, [model])})
-    inputs = profile(rupture, [model], distances.tolist(), distance_type)
+    inputs = profile(rupture, [model], distances, distance_type)
     if len(inputs) < len(distances):
         raise InputError(
-            f"no site can be at {distance_type} = {distances.min():g} km from an M {rupture.mag:g} "
+            f"no site can be at {distance_type} = {min(distances):g} km from an M {rupture.mag:g} "
             f"rupture whose top is {rupture.surface.get_top_edge_depth():.1f} km deep"
         )
     return inputs

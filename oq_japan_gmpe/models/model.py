@@ -10,8 +10,8 @@ from typing import Any
 import toml
 from openquake.hazardlib.gsim.base import gsim_aliases, registry
 
-from oq_japan_gmpe.common.checks import choice
-from oq_japan_gmpe.common.description import Description
+from oq_japan_gmpe.common.checks import choice, listed
+from oq_japan_gmpe.common.description import Description, central
 from oq_japan_gmpe.common.intensity import (
     ALL_COMPONENTS,
     DEFAULT_RELATION,
@@ -51,6 +51,16 @@ class Model:
     def weight(self, imt: str) -> float:
         """The model's weight in its logic tree for this IMT; 0 if it is in none."""
         return self.weights.get(imt, self.weights[""]) if self.weights else 0.0
+
+    @property
+    def name(self) -> str:
+        """The name of its class."""
+        return type(self.gsim).__name__
+
+    @property
+    def nested(self) -> dict[str, Any]:
+        """Its ``{name: options}``, as a wrapper or a logic tree holds it."""
+        return {self.name: self.options}
 
     @functools.cached_property
     def description(self) -> Description:
@@ -94,11 +104,9 @@ class Model:
             return ALL_COMPONENTS, 1.0
         if target is None:
             return self.component, 1.0
-        # The median of a random component is that of the geometric mean.
-        source = "geometric_mean" if self.component == "random" else self.component
         choice("component", target, COMPONENTS)
         try:
-            return target, component_factor(imt, source, target).mean
+            return target, component_factor(imt, central(self.component), target).mean
         except InputError:
             return self.component, 1.0
 
@@ -135,7 +143,7 @@ def build_model(name: str, given: dict[str, Any]) -> Model:
 
 def with_defaults(model: Model, names: Collection[str], defaults: Mapping[str, Any]) -> Model:
     """Under the same label, with these options in each model so named in it that lacks them."""
-    nested = spelled_out({type(model.gsim).__name__: model.options})
+    nested = spelled_out(model.nested)
     found = [holder[name] for holder, name in walk(nested) if name in names]
     for options in found:
         options.update({key: options.get(key) or value for key, value in defaults.items()})
@@ -149,7 +157,7 @@ def load_models(
     specs: Sequence[Any] | str, has_rotd50: bool = False, intensity_relation: str | None = None
 ) -> list[Model]:
     """Several different models, with a warning for each whose component we must assume."""
-    models = [load_model(spec) for spec in ([specs] if isinstance(specs, str) else specs)]
+    models = [load_model(spec) for spec in listed(specs)]
     labels = [model.label for model in models]
     if not models:
         raise InputError("name at least one model, or a logic tree")
@@ -189,8 +197,8 @@ def with_relation(model: Model, intensity_relation: str | None) -> Model:
 
 def model_label(name: str, options: dict[str, Any]) -> str:
     """A model's name in tables and figures."""
-    listed = ", ".join(f"{key}={value}" for key, value in options.items())
-    return f"{name}({listed})" if options else name
+    given = ", ".join(f"{key}={value}" for key, value in options.items())
+    return f"{name}({given})" if options else name
 
 
 def parse_model(spec: str) -> tuple[str, dict[str, Any]]:

@@ -24,7 +24,7 @@ def method_options(model: Model) -> dict[str, dict[str, Any]]:
     """The options that the user gave each national method in the model, by its name."""
     return {
         name: holder[name]
-        for holder, name in walk(spelled_out({type(model.gsim).__name__: model.options}))
+        for holder, name in walk(spelled_out(model.nested))
         if name in PLUGIN_MODELS and PLUGIN_MODELS[name].description.follows_groups
     }
 

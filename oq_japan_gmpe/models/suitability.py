@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.common.kriging import cartesian
 from oq_japan_gmpe.models.evaluation import computed_imt, evaluate
-from oq_japan_gmpe.models.geometry import Geometry, profile
+from oq_japan_gmpe.models.geometry import ordinary_inputs
 from oq_japan_gmpe.models.model import Model
 from oq_japan_gmpe.notes import INFO, WARNING, Text, muted, note, restate
 from oq_japan_gmpe.notes.text import abridged
@@ -82,8 +82,7 @@ def class_edges(
         return {}
     tried = _TRIED_VS30 if edges is None else np.ravel([(x - 0.5, x + 0.5) for x in edges])
     site = sites[names].fillna({"lon": 0.0, "lat": -90.0}).dropna().iloc[0]  # far from any station
-    [rupture] = profile(Geometry().rupture(7.0), [model], [50.0], "rrup").to_dict("records")
-    inputs = pd.DataFrame({**rupture, **site, "vs30": tried})
+    inputs = pd.DataFrame({**ordinary_inputs([model]), **site, "vs30": tried})
     jumps = {}
     for imt in dict.fromkeys(computed_imt(model, imt) for imt in imts):
         try:

@@ -81,6 +81,17 @@ def worst(code: str, key: Hashable, excess: float, /, **values: Any) -> None:
     _record(key, _new(code, None, values, excess))
 
 
+def recorded(*codes_or_actions: str) -> list[Note]:
+    """The notes of the run so far that have any of these codes or actions."""
+    return (_account.get() or Account()).having(*codes_or_actions)
+
+
+def reclassify(notes: Collection[Note], **changes: Any) -> None:
+    """Change the ``severity`` or the ``action`` of these notes of the run, to suit its result."""
+    if account := _account.get():
+        account.reclassify(notes, **changes)
+
+
 def _new(code: str, rows: Any, values: Mapping[str, Any], excess: float = 0.0) -> Note:
     severity, action, _ = catalogue()[code]
     if rows is None or isinstance(rows, Integral):

@@ -4,6 +4,7 @@ The catalogue of texts, and how values fill them.
 A section of a file in ``en/`` is headed ``[SEVERITY ACTION]``, or ``[text]`` for parts of a note
 and for captions. An entry is a code and a template of ``str.format``. A list is joined with commas,
 or with a separator that is named, as in ``{models:and}``. ``{_}`` is a space that begins an entry.
+A count chooses between a singular and a plural, as in ``{rows} {rows:record has|records have}``.
 """
 
 import configparser
@@ -62,6 +63,8 @@ class _Formatter(string.Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if type(value) in (list, tuple):  # not a named tuple, such as an IMT
             return _SEPARATORS[format_spec].join(self.format_field(one, "") for one in value)
+        if "|" in format_spec:
+            return format_spec.split("|")[bool(value != 1)]
         if isinstance(value, Text):
             return filled(value.code, value.values)
         return value.marked if isinstance(value, InputError) else format(value, format_spec)

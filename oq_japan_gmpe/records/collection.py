@@ -4,16 +4,18 @@ import collections
 import contextlib
 import math
 import os
-import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from oq_japan_gmpe.common.checks import choice, number
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.common.checks import choice, listed, number
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.staging import AnyPath, account_beside
+from oq_japan_gmpe.files.staging import AnyPath, account_beside, scratch_folder
 from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.notes import count, current_account, isolated, note
 from oq_japan_gmpe.notes.account import Account
@@ -28,7 +30,7 @@ from oq_japan_gmpe.records.ruptures import add_fault_distances
 from oq_japan_gmpe.records.streams import require_obspy
 from oq_japan_gmpe.records.units import gal_per
 from oq_japan_gmpe.sites.columns import SiteColumns
-from oq_japan_gmpe.sites.stations import SAME_STATION, is_moved
+from oq_japan_gmpe.sites.stations import SAME_STATION, as_listed, is_moved, read_stations
 
 SENSORS = ("surface", "borehole")
 
@@ -115,15 +117,15 @@ def collect(
     paths: AnyPath | Iterable[AnyPath], given: Supplements, output: AnyPath = ""
 ) -> Iterator[Collection]:
     """Find the records. Those from archives can be loaded only within the block."""
-    stations = (
-        tables.read_sites(given.stations, given.site_columns, given.crs) if given.stations else {}
-    )
+    stations = pd.DataFrame()
+    if given.stations:
+        stations = read_stations(given.stations, given.site_columns, given.crs)
     event_rows = tables.read_events(given.events) if given.events else []
     windows = tables.read_windows(given.windows) if given.windows else {}
     stated = Stated(given.unit, given.dt)
-    with tempfile.TemporaryDirectory(prefix="oq-japan-") as scratch:
-        finder = Finder(Path(scratch), stated)
-        finder.search([paths] if isinstance(paths, str | os.PathLike) else paths)
+    with scratch_folder() as scratch:
+        finder = Finder(scratch, stated)
+        finder.search(listed(paths))
         expected = {
             os.path.abspath(path) for path in (*given.files(), output, account_beside(output))
         }
@@ -134,13 +136,12 @@ def collect(
         if any(entries[0].format == nied_ascii.NAME for entries in chosen):
             require_obspy()
 
-        firsts = [_describe(entries, stations) for entries in chosen]
+        sites = _listed_sites([entries[0].station for entries in chosen], stations, given.stations)
+        firsts = list(map(_describe, chosen, sites))
         events = assign_events(firsts, event_rows)
         headers: list[dict[str, Any]] = []
-        for first, event in zip(firsts, events, strict=True):
-            if given.stations and clean(first.station) not in stations:
-                count("unlisted_stations", [first.station], file=given.stations)
-            site = {"station": first.station, **stations.get(clean(first.station), {})}
+        for first, known, event in zip(firsts, sites, events, strict=True):
+            site = {"station": first.station, **known}
             if first.sensor == "borehole":  # another place, which must not share a station term
                 site = {"station": f"{first.station}_borehole"}
             metadata = finder.metadata.get(first.label, {})
@@ -187,13 +188,22 @@ def _of_sensor(records: list[list[Entry]], sensor: str, finder: Finder) -> list[
     return sorted(chosen, key=lambda one: (one[0].start or datetime.max, one[0].station))
 
 
-def _describe(entries: list[Entry], stations: dict[str, dict[str, float]]) -> Entry:
+def _listed_sites(
+    names: list[str], stations: pd.DataFrame, file: AnyPath | None
+) -> list[dict[str, float]]:
+    """For each record, the flatfile's columns that the list of stations fills."""
+    keys = as_listed(pd.Series(names, dtype=object), stations)
+    if file:
+        count("unlisted_stations", np.array(names)[~keys.isin(stations.index)], file=file)
+    return [row.dropna().to_dict() for _, row in stations.reindex(keys).iterrows()]
+
+
+def _describe(entries: list[Entry], known: dict[str, float]) -> Entry:
     """The entry whose header stands, with the station file's position over its own."""
     first = entries[0]
     if len({entry.earthquake for entry in entries if entry.earthquake}) > 1:
         taken = f"{first.source.name} ({first.earthquake})"
         count("copy_headers_differ", [taken])
-    known = stations.get(clean(first.station), {})
     if "lon" in known and is_moved([[first.lon, first.lat]], [[known["lon"], known["lat"]]])[0]:
         count("header_position_replaced", [first.station], km=SAME_STATION)
     return first._replace(lon=known.get("lon", first.lon), lat=known.get("lat", first.lat))

@@ -1,7 +1,6 @@
 """Finds accelerograms in files, folders and nested archives."""
 
 import contextlib
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
@@ -9,7 +8,7 @@ from typing import IO
 from oq_japan_gmpe.common.progress import track
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.archives import ARCHIVE_SUFFIXES, DAMAGED, unpack
-from oq_japan_gmpe.files.staging import MANIFEST
+from oq_japan_gmpe.files.staging import MANIFEST, AnyPath
 from oq_japan_gmpe.records import formats
 from oq_japan_gmpe.records.formats.entry import Entry, Source, Stated
 from oq_japan_gmpe.records.formats.peer_at2 import search_results
@@ -45,7 +44,7 @@ class Finder:
         self._copies = self._added = 0
         self._bytes_left = self._members_left = 0
 
-    def search(self, paths: Iterable[str | os.PathLike[str]]) -> None:
+    def search(self, paths: Iterable[AnyPath]) -> None:
         """Look through the paths. In a folder or archive, other kinds of file are passed over."""
         for path in map(Path, paths):
             files = [path]

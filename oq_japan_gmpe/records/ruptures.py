@@ -1,6 +1,5 @@
 """Distances to a fault, from the engine. It is never imported by a worker."""
 
-import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from oq_japan_gmpe.engine.rupture_columns import distance_columns, source_columns
 from oq_japan_gmpe.engine.rupture_files import read_rupture
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.notes import count
 from oq_japan_gmpe.records.events import SAME_KM, SAME_MAG, Event
 
@@ -16,7 +16,7 @@ from oq_japan_gmpe.records.events import SAME_KM, SAME_MAG, Event
 def add_fault_distances(
     headers: Sequence[dict[str, Any]],
     events: Sequence[Event],
-    rupture_file: str | os.PathLike[str] | None,
+    rupture_file: AnyPath | None,
 ) -> None:
     """Complete each header from its event's rupture, or from ``rupture_file`` if that fits it."""
     distinct = list(dict.fromkeys(events))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.checks import choice, number
 from oq_japan_gmpe.common.quantities import KAWASHIMA_BAND, STANDARD_DAMPING
 from oq_japan_gmpe.components import SPECTRAL_RATIOS
 from oq_japan_gmpe.errors import InputError
@@ -50,6 +50,4 @@ class Settings:
     @property
     def corners(self) -> tuple[float, float]:
         """The band's ends in Hz."""
-        if isinstance(self.band, str) and self.band not in BANDS:
-            raise InputError(f"band cannot be {self.band!r}: choose from {', '.join(BANDS)}")
-        return BANDS[self.band] if isinstance(self.band, str) else self.band
+        return BANDS[choice("band", self.band, BANDS)] if isinstance(self.band, str) else self.band

@@ -1,6 +1,5 @@
 """A set of records summarised as Ansary et al. (1995) did theirs."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from oq_japan_gmpe.components import DIRECTIONAL_RATIOS, PEAK_RATIOS, SPECTRAL_R
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import motion_column
 from oq_japan_gmpe.files.record_flags import spoiled
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.files.tables import read_table
 from oq_japan_gmpe.notes import Text, note
 
@@ -38,7 +38,7 @@ class Summary(NamedTuple):
     uniformity: pd.DataFrame
 
 
-def summarise(flatfile: str | os.PathLike[str], include_flagged: bool = False) -> Summary:
+def summarise(flatfile: AnyPath, include_flagged: bool = False) -> Summary:
     """
     Component ratios and directivity of a flatfile that :func:`measure_files` wrote, without
     the values that a flag spoils unless ``include_flagged``.

@@ -1,6 +1,5 @@
-"""The user's tables of stations, earthquakes and windows."""
+"""The user's tables of earthquakes and windows."""
 
-import os
 import re
 from datetime import datetime
 from pathlib import Path
@@ -13,8 +12,6 @@ from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.files.tables import Table, read_table
 from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.records.earthquake import JST
-from oq_japan_gmpe.sites.columns import SiteColumns
-from oq_japan_gmpe.sites.stations import read_stations
 
 EVENT_NUMBERS = ("mag", "mag_jma", "hypo_lon", "hypo_lat", "hypo_depth", "rake", "dip", "ztor")
 _EVENT_TEXTS = ("event", "origin_time", "files", "rupture")
@@ -30,16 +27,7 @@ def _rows(table: Table, *keys: str) -> list[dict[str, Any]]:
     ]
 
 
-def read_sites(
-    path: AnyPath, columns: SiteColumns | None, crs: str | None
-) -> dict[str, dict[str, float]]:
-    """The flatfile's columns that are filled for each station."""
-    return {
-        name: row.dropna().to_dict() for name, row in read_stations(path, columns, crs).iterrows()
-    }
-
-
-def read_events(path: str | os.PathLike[str]) -> list[dict[str, Any]]:
+def read_events(path: AnyPath) -> list[dict[str, Any]]:
     """The rows, with ``origin_time`` in JST and ``rupture`` as a path."""
     table = read_table(path, ["event"], [*_EVENT_TEXTS, *EVENT_NUMBERS], text=_EVENT_TEXTS)
     table.require_filled("event")
@@ -68,7 +56,7 @@ def _time(cell: str) -> datetime | None:
     return (time.tz_convert(None) + JST if time.tzinfo else time).to_pydatetime(warn=False)
 
 
-def read_windows(path: str | os.PathLike[str]) -> dict[tuple[str, str], tuple[float, float]]:
+def read_windows(path: AnyPath) -> dict[tuple[str, str], tuple[float, float]]:
     """Each window by station and event. An empty event stands for all of the station's."""
     ends = ["window_start", "window_end"]
     table = read_table(path, ["station", *ends], ["event"], text=["station", "event"])
@@ -77,9 +65,6 @@ def read_windows(path: str | os.PathLike[str]) -> dict[tuple[str, str], tuple[fl
     table.require("window_start", rows["window_start"] >= 0, "seconds count from the first sample")
     table.require("window_end", rows["window_end"] > rows["window_start"], "it follows the start")
     return {
-        (clean(row["station"]), clean(row.get("event", ""))): (
-            row["window_start"],
-            row["window_end"],
-        )
+        (clean(row["station"]), clean(row.get("event", ""))): (row[ends[0]], row[ends[1]])
         for row in _rows(table, "station", "event")
     }

@@ -5,6 +5,7 @@ import numpy as np
 from oq_japan_gmpe.common.checks import number
 from oq_japan_gmpe.common.quantities import GAL_PER_G
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.flatfile.motion import LARGEST_G
 from oq_japan_gmpe.files.units import SIZES, known_unit, parse_unit
 
 #: By our spelling of each unit. Rounding takes out the error of the division.
@@ -12,8 +13,6 @@ GAL_PER_UNIT = {
     unit: round(size / SIZES["acceleration"]["gal"], 12)
     for unit, size in SIZES["acceleration"].items()
 }
-#: Our ceiling for ground shaking, in g
-LARGEST_G = 8.0
 
 ASK_FOR_UNIT = f"give its unit (`--unit|unit`): {', '.join(GAL_PER_UNIT)}, or the gal in one count"
 
@@ -40,6 +39,6 @@ def gal_per(unit: str | float) -> float:
 def require_credible(gal: np.ndarray) -> np.ndarray:
     """The samples, unless they are too large to be in the unit that was assumed."""
     peak = np.ptp(gal) / 2 / GAL_PER_G if len(gal) else 0
-    if peak > LARGEST_G:
+    if peak > LARGEST_G["PGA"]:
         raise InputError(f"it would reach {peak:,.0f} g, so its unit is another; {ASK_FOR_UNIT}")
     return gal

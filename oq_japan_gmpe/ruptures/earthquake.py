@@ -1,6 +1,5 @@
 """A scenario's earthquake: typed, from a rupture file, or one of J-SHIS's faults."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 import shapely
 from openquake.hazardlib import geo
 
-from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.checks import checked_magnitude, checked_rake
 from oq_japan_gmpe.common.geography import check_epicentre
 from oq_japan_gmpe.engine.rupture_files import (
     hypocentre_in_jobs,
@@ -20,6 +19,7 @@ from oq_japan_gmpe.engine.rupture_files import (
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis.faults import find_fault, read_faults
 from oq_japan_gmpe.files.jshis.groups import Group
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.models.geometry import Geometry
 from oq_japan_gmpe.models.magnitude import Scale
 from oq_japan_gmpe.models.model import Model
@@ -67,7 +67,7 @@ def choose_earthquake(
     mag: float | None = None,
     epicentre: tuple[float, float] | None = None,
     geometry: Geometry | None = None,
-    rupture_file: str | os.PathLike[str] | None = None,
+    rupture_file: AnyPath | None = None,
     fault: NamedFault | None = None,
     mag_scale: str | None = None,
     mag_conversion: str | None = None,
@@ -80,12 +80,14 @@ def choose_earthquake(
         origin = {} if mag is None else {"mag": mag}
         if epicentre is not None:
             origin.update(lon=epicentre[0], lat=epicentre[1], depth=(geometry or Geometry()).depth)
+        if geometry is not None and geometry != Geometry(origin.get("depth", Geometry.depth)):
+            note("geometry_unused", path=rupture_file)
         text = read_nrml(rupture_file, **origin)
         rupture = parse_rupture(text, rupture_file)
         return _as_in_jobs(Earthquake(rupture, text, rupture.mag, scale))
     if fault is None and rupture_file is None and mag is not None and epicentre is not None:
         check_epicentre(*epicentre)
-        moment = float(scale.moment(number("the magnitude", mag, high=10, above=True)))
+        moment = float(scale.moment(checked_magnitude(mag)))
         text = _plane_xml(_holding_its_hypocentre(geometry or Geometry(), moment, epicentre))
         return _as_in_jobs(Earthquake(parse_rupture(text), text, mag, scale))
     raise InputError(
@@ -109,10 +111,9 @@ def _of_fault(
             "ATTENUATION_FORMULA.csv beside the faults, or give `--mag-conversion`"
         )
     scale = Scale(mag_scale or fault.mag_scale, conversion or fault.group.mag_conversion)
-    mag = number("the magnitude", fault.mag if mag is None else mag, high=10, above=True)
+    mag = checked_magnitude(fault.mag if mag is None else mag)
     usual = assumed_rake(fault.parts, fault.depth, fault.group.kind)
-    rake = number("the rake", usual if named.rake is None else named.rake, -180, 180)
-    rake = 180.0 if rake == -180 else rake
+    rake = checked_rake(usual if named.rake is None else named.rake)
     text = fault_xml(fault, float(scale.moment(mag)), rake, named.hypocentre)
     assumed = [Text("rake", rake=rake)] if named.rake is None else []
     assumed += [Text("hypocentre_in_middle")] if named.hypocentre is None else []
@@ -121,16 +122,8 @@ def _of_fault(
     )
     place, kind = found.rupture.hypocenter, fault.group.kind or Text("unknown_kind")
     size = f"{scale.symbol} {mag:g}"
-    note(
-        "fault_taken",
-        fault=f"{fault.code} {fault.name}",
-        kind=kind,
-        size=size,
-        rake=rake,
-        lon=place.x,
-        lat=place.y,
-        depth=place.z,
-    )
+    name = f"{fault.code} {fault.name}"
+    note("fault_taken", fault=name, kind=kind, size=size, rake=rake, **_position(place))
     if named.hypocentre and (gap := place.distance(geo.Point(*named.hypocentre))) > 0.1:
         note("hypocentre_on_fault", km=gap)
     if assumed:
@@ -138,11 +131,15 @@ def _of_fault(
     return found
 
 
+def _position(point: Any) -> dict[str, float]:
+    return {"lon": point.x, "lat": point.y, "depth": point.z}
+
+
 def _as_in_jobs(earthquake: Earthquake) -> Earthquake:
     rupture = earthquake.rupture
     used = hypocentre_in_jobs(rupture)
     if used.distance(rupture.hypocenter) > 0.1:
-        note("hypocentre_moved", lon=used.x, lat=used.y, depth=used.z)
+        note("hypocentre_moved", **_position(used))
     rupture.hypocenter = used
     return earthquake
 

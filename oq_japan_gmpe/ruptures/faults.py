@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +15,7 @@ from oq_japan_gmpe.common.geography import check_epicentre
 from oq_japan_gmpe.engine.rupture_files import hypocentre_in_jobs, parse_rupture, rupture_xml
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis.faults import Fault
+from oq_japan_gmpe.files.staging import AnyPath
 
 #: Ours: a crustal fault this steep is taken for strike-slip, and every other for reverse
 STRIKE_SLIP_DIP = 70.0
@@ -28,7 +28,7 @@ class NamedFault:
     """One of J-SHIS's faults, for :func:`shakemap`."""
 
     #: A ``SHP_TYPE1`` or ``SHP_TYPE2`` file, or a folder or zip of them
-    file: str | os.PathLike[str]
+    file: AnyPath
     #: A code, or a part of a name that only one fault has
     name: str | None = None
     #: The rake in degrees; by default 0 on a steep crustal fault, and otherwise 90

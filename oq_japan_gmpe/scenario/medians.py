@@ -34,7 +34,7 @@ from oq_japan_gmpe.models.model import Model, load_models
 from oq_japan_gmpe.models.national_method import DEFAULT_IMTS, national_method_for
 from oq_japan_gmpe.models.ranges import WARNED_SHARE
 from oq_japan_gmpe.models.suitability import note_suitability
-from oq_japan_gmpe.notes import CAUTION, INFO, Text, note, recording
+from oq_japan_gmpe.notes import CAUTION, INFO, Text, note, reclassify, recorded
 from oq_japan_gmpe.ruptures import ground_motion
 from oq_japan_gmpe.ruptures.earthquake import Earthquake
 from oq_japan_gmpe.ruptures.ground_motion import ImtsByModel
@@ -139,8 +139,7 @@ def compute_site_values(
     _note_far_sites(fields[0].median, table)
     _judge_ranges(models, outside)
     if all(period_of(field.imt) < 1 for field in fields):  # a basin matters little to these
-        with recording() as account:
-            account.reclassify(account.having("reference_depth"), severity=INFO)
+        reclassify(recorded("reference_depth"), severity=INFO)
     earthquake.scale.report(models, [earthquake.mag], place.z)
     # First, so that the ratios are to it
     combined = [field for imt in names for field in _weighted_median(models, imt, fields)]
@@ -175,11 +174,8 @@ def _judge_ranges(models: list[Model], outside: Mapping[str, np.ndarray]) -> Non
             note("sites_beyond_data", model=model.label, some=beyond.sum(), of=len(beyond))
         if beyond.mean() >= WARNED_SHARE:
             pressing.update(data.model for data in model.description.data)
-    with recording() as account:
-        minor = [
-            one for one in account.having("outside_data") if one.values["model"] not in pressing
-        ]
-        account.reclassify(minor, severity=CAUTION)
+    minor = [one for one in recorded("outside_data") if one.values["model"] not in pressing]
+    reclassify(minor, severity=CAUTION)
 
 
 def _footnotes(
@@ -191,14 +187,14 @@ def _footnotes(
     if blind and request.site_model is not None:
         found.append(Text("vs30_has_no_effect", models=blind))
         note("vs30_has_no_effect", models=blind)
-    with recording() as account:
-        depths = (Text("depth_caption", **one.values) for one in account.having("reference_depth"))
-        assumed = [*earthquake.assumed, *depths]
-    if assumed:
+    depths = (Text("depth_caption", **one.values) for one in recorded("reference_depth"))
+    if assumed := [*earthquake.assumed, *depths]:
         found.append(Text("assumed_caption", assumed=assumed))
-    from_jshis = {"fault": earthquake.name, "ground": request.has_mesh or request.deep_structure}
-    if national := [part for part, is_national in from_jshis.items() if is_national]:
-        found.append(f"{' and '.join(national).capitalize()}: {jshis.CREDIT}.")
+    if request.has_mesh or request.deep_structure:
+        code = "fault_and_ground_credit" if earthquake.name else "ground_credit"
+        found.append(Text(code, credit=jshis.CREDIT))
+    elif earthquake.name:
+        found.append(Text("fault_credit", credit=jshis.CREDIT))
     return tuple(found)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from oq_japan_gmpe.common.description import central
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Request, Source, observed, read_parts
 from oq_japan_gmpe.files.flatfile.motion import require_credible, screen
@@ -46,7 +47,7 @@ def read_records(
     if not chosen:
         raise InputError(f"{table.path}: no event {event}{did_you_mean(event or '', known)}")
     if len(chosen) > 1:
-        mags = table.column("mag").fillna(table.column("mag_jma")).groupby(names).max()
+        mags = table.magnitudes().groupby(names).max()
         largest = mags[chosen].sort_values(ascending=False, kind="stable")[:_LISTED].items()
         listed = ", ".join(
             f"{name} (M {mag:g})" if pd.notna(mag) else name for name, mag in largest
@@ -67,7 +68,7 @@ def observations(table: Flatfile, wanted: Collection[Sequence[str]]) -> pd.DataF
     """The ``observed`` motion by station, for each wanted pair of an IMT and a component."""
     frames = []
     for imt, component in wanted:
-        found = observed(table, imt, "geometric_mean" if component == "random" else component)
+        found = observed(table, imt, central(component))
         if found.empty:
             note("records_lack_imt", component=component, imt=imt)
             continue

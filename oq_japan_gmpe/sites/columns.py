@@ -119,19 +119,28 @@ class Header:
         return found
 
 
+def _is_our_own(heading: str) -> bool:
+    return _folded(heading).endswith("_used")
+
+
+def looks_like(heading: str) -> str:
+    """``lon``, ``vs30`` or ``z1pt4`` for a heading that may hold such a thing; otherwise empty."""
+    if _is_our_own(heading):
+        return ""
+    alike = (name for name, pattern in _LOOKS_LIKE.items() if re.search(pattern, _folded(heading)))
+    return "lon" if axis_of(heading) else next(alike, "")
+
+
 def note_unused(path: str, unused: pd.DataFrame, positions: pd.DataFrame) -> None:
     """Name each of these columns that looks like a position, a Vs30 or a basin depth."""
     found: dict[str, list[str]] = {}
     for heading, cells in unused.items():
-        text, axis = plain_heading(heading).lower(), axis_of(heading)
-        if text.endswith("_used") or (cells.str.strip() == "").all():  # the first is our own output
+        if _is_our_own(heading) or (cells.str.strip() == "").all():
             continue
         if name_of(heading) in ("vs30", "z1pt0", "z1pt4", "z2pt5"):
             note("parameter_unused", path=path, heading=heading, name=name_of(heading))
             continue
-        kind = (
-            "lon" if axis else next((x for x, y in _LOOKS_LIKE.items() if re.search(y, text)), "")
-        )
+        kind = looks_like(heading)
         if kind == "lon" and _repeats(cells, positions):
             note("position_repeated", path=path, heading=heading)
         elif kind:

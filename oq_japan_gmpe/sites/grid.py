@@ -6,13 +6,10 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.common.checks import number
-from oq_japan_gmpe.common.geography import Box
+from oq_japan_gmpe.common.geography import DEGREES_PER_KM, Box
 from oq_japan_gmpe.errors import InputError
 
 MAX_GRID_SITES = 1_000_000
-
-#: On a sphere of 6371 km, as in the engine
-DEGREES_PER_KM = 0.0089932
 
 
 def _degrees_per_km(lat: float) -> np.ndarray:

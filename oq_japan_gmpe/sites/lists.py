@@ -15,7 +15,7 @@ from oq_japan_gmpe.files.tables import Table
 from oq_japan_gmpe.files.tables.names import is_total
 from oq_japan_gmpe.files.tables.numbers import FLAG_COLUMNS, NumberReader, clean
 from oq_japan_gmpe.files.tables.sheets import open_sheet
-from oq_japan_gmpe.notes import note
+from oq_japan_gmpe.notes import muted, note
 from oq_japan_gmpe.sites.columns import (
     POSITIONS,
     UNKNOWN,
@@ -52,7 +52,10 @@ def read_list(
     header = Header(columns or {}, parameters)
     layer = None if isinstance(source, pd.DataFrame) else read_layer(source)
     opened = source if layer is None else layer.table()
-    with open_sheet(opened, header.score, as_typed=True, is_data=header.is_data) as sheet:
+    with (
+        muted("shakemap_flagged", "other_channels", "only_horizontal"),  # a list has no motion
+        open_sheet(opened, header.score, as_typed=True, is_data=header.is_data) as sheet,
+    ):
         cells = cells_of(sheet)
     path = sheet.name if layer is None else str(source)
     named = header.columns(path, list(cells))
@@ -160,10 +163,8 @@ def _values(name: str, cells: pd.Series, is_place: pd.Series, reader: NumberRead
         cells.str.lower().isin(UNKNOWN) | cells.index.isin(is_remark.index[is_remark]), ""
     )
     values = reader.read(cells.name, [*known], cells.index, name in FLAG_COLUMNS)
-    unit, stated = (
-        SITE_PARAMETERS[name].unit if name in SITE_PARAMETERS else "",
-        unit_in(cells.name),
-    )
+    unit = SITE_PARAMETERS[name].unit if name in SITE_PARAMETERS else ""
+    stated = unit_in(cells.name)
     if factor := stated and {f"k{unit}": 1e3, unit[1:]: 1e-3}.get(stated):
         note("unit_converted", path=reader.path, heading=cells.name, stated=stated, unit=unit)
     return values * (factor or 1)

@@ -1,27 +1,25 @@
 """The Vs30 of listed places, from their cells in J-SHIS's 250 m mesh."""
 
-import os
-
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from oq_japan_gmpe.common.geography import Box
+from oq_japan_gmpe.common.geography import DEGREES_PER_KM, Box
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis import cells
 from oq_japan_gmpe.files.jshis.mesh import read_mesh
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.notes import note
 from oq_japan_gmpe.sites.table import SiteTable
 
 #: Ours: a point whose own cell has no Vs30, as on a quay, takes a cell's within this many km
 NEAREST_CELL = 1.0
 
-_KM_PER_DEGREE = 111.2
 #: In degrees: more than that distance, even once it is rounded
 _MARGIN = 0.02
 
 
-def with_mesh_vs30(places: SiteTable, mesh: str | os.PathLike[str]) -> SiteTable:
+def with_mesh_vs30(places: SiteTable, mesh: AnyPath) -> SiteTable:
     """Give the places that lack a Vs30 that of their cell, with the cell's ``mesh_code``."""
     values = places.values
     wanted = values[values["vs30"].isna() & values["lon"].notna()]
@@ -60,4 +58,4 @@ def _cells_of(sites: pd.DataFrame, ground: pd.DataFrame) -> np.ndarray:
 def _on_sphere(places: pd.DataFrame) -> np.ndarray:
     lon, lat = np.radians(places["lon"].to_numpy()), np.radians(places["lat"].to_numpy())
     directions = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
-    return np.column_stack(directions) * np.degrees(_KM_PER_DEGREE)
+    return np.column_stack(directions) / np.radians(DEGREES_PER_KM)

@@ -105,9 +105,11 @@ def _account_for_blanks(table: SiteTable, request: SiteRequest) -> None:
             else f"`--set {name}=VALUE`"
             for name in missing
         ]
+        remedy = "a list with such a column, which `--site-columns` can name"
+        if blank := [table.headings[name] for name in missing if name in table.headings]:
+            remedy = f"values under {' and '.join(blank)} in {table.path}, where no place has one"
         raise InputError(
-            f"the models need {' and '.join(missing)}: give {', and '.join(options)}, or a list "
-            "with such a column, which `--site-columns` can name"
+            f"the models need {' and '.join(missing)}: give {', and '.join(options)}, or {remedy}"
         )
     if table.is_distinct:  # its results have no row for a site that was left out
         Table(table.path, values).require_filled(*needed)

@@ -1,13 +1,12 @@
 """What the user says of the sites: the keywords that hazard, shake maps and site models share."""
 
 import functools
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from oq_japan_gmpe.common.geography import Box
+from oq_japan_gmpe.common.geography import checked_region
 from oq_japan_gmpe.common.site_parameters import with_unit
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis import mesh
@@ -19,22 +18,26 @@ from oq_japan_gmpe.sites.columns import SiteColumns
 DEFAULT_RADIUS = 100.0
 
 
-@dataclass(frozen=True)
+@dataclass
 class SiteRequest:
     """The keywords for places and their ground. :func:`analysis.hazard` describes each."""
 
     at: Any = None
     points: AnyPath | pd.DataFrame | None = None
-    region: Box | None = None
+    #: Any four numbers, which become a :class:`Box`
+    region: Any = None
     spacing: float | None = None
     site_model: AnyPath | None = None
     vs30: float | None = None
     deep_structure: AnyPath | None = None
-    extras: Mapping[str, Any] = field(default_factory=dict)
+    #: Site parameters by name; None becomes empty
+    extras: Any = None
     site_columns: SiteColumns | None = None
     crs: str | None = None
 
     def __post_init__(self) -> None:
+        self.region = None if self.region is None else checked_region(self.region)
+        self.extras = dict(self.extras or {})
         if self.at is not None and self.points is not None:
             raise InputError("give either `--at` or `--points`")
         has_list = self.points is not None or self.has_own_site_model

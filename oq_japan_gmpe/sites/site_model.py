@@ -5,8 +5,9 @@ import pandas as pd
 
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.tables import Table
-from oq_japan_gmpe.notes import note
+from oq_japan_gmpe.notes import muted, note
 from oq_japan_gmpe.sites.building import positions_of
+from oq_japan_gmpe.sites.columns import looks_like
 from oq_japan_gmpe.sites.parameters import front_distances, with_parameters
 from oq_japan_gmpe.sites.request import SiteRequest
 from oq_japan_gmpe.sites.table import NAMES, SiteTable
@@ -19,12 +20,19 @@ def sites_on_mesh(request: SiteRequest) -> SiteTable:
     """The cells of an area, or a list's places. The mesh's Vs30 is what is asked for in both."""
     for name in request.extras.keys() & {"lon", "lat", "vs30"}:
         raise InputError(f"{name} comes from the mesh, and cannot be set")
-
     if request.has_places and (request.region or request.spacing):
         raise InputError("give either `--points`, or a `--region` and a `--spacing`")
-    table = positions_of(request, {"vs30", "xvf", "z1pt4", *request.extras})
+    with muted("vs30_unused"):  # whose advice to name the column would change nothing here
+        table = positions_of(request, {"vs30", "xvf", "z1pt4", *request.extras})
+    headings = [
+        heading
+        for heading, cells in table.cells.items()
+        if (heading == table.headings.get("vs30") or looks_like(heading) == "vs30")
+        and "".join(cells).strip()
+    ]
+    if headings:
+        note("mesh_replaces_vs30", path=table.path, headings=headings)
     if "vs30" in table.headings:
-        note("mesh_replaces_vs30", path=table.path, heading=table.headings["vs30"])
         table = table.with_values(vs30=np.nan)
     needed = {"vs30", *request.extras, *table.values.columns.intersection(["xvf", "z1pt4"])}
     return with_parameters(

@@ -1,5 +1,8 @@
 """A list of stations, which gives records their positions and ground."""
 
+import collections
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -7,8 +10,9 @@ from numpy.typing import ArrayLike
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.files.tables import Table
-from oq_japan_gmpe.files.tables.names import is_total
+from oq_japan_gmpe.files.tables.names import by_distinct, is_total
 from oq_japan_gmpe.files.tables.numbers import clean
+from oq_japan_gmpe.notes import count
 from oq_japan_gmpe.sites.columns import SiteColumns
 from oq_japan_gmpe.sites.lists import read_list
 
@@ -22,7 +26,7 @@ def read_stations(
     """
     The ``vs30`` in m/s, ``site_class``, ``lon`` and ``lat`` by station, as far as a list has them.
 
-    Names are made plain, so that :func:`clean` of a name finds it however wide its letters are.
+    :func:`as_listed` finds the names of records in it.
     """
     listed = read_list(path, ["vs30", "site_class", "station_code"], columns, crs, "none")
     if "station" not in listed.headings:
@@ -37,7 +41,6 @@ def read_stations(
             "and give any plane coordinate system with `--crs`"
         )
     names = listed.values["station"].map(clean)
-
     table = Table(listed.path, listed.values[given].assign(station=names)[~is_total(names)])
     table.require_filled("station")
     table.require_between("site_class", 1, 3, "a site class")
@@ -48,6 +51,24 @@ def read_stations(
     codes = codes.map(clean).drop_duplicates(keep=False)
     codes = codes[(codes != "") & ~codes.isin(rows["station"])]
     return pd.concat([rows, rows.loc[codes.index].assign(station=codes)]).set_index("station")
+
+
+def as_listed(names: pd.Series, stations: pd.DataFrame) -> pd.Series:
+    """
+    The records' names of stations as the list spells them, whatever the width of their letters.
+    Case counts only where the list or the records have names that differ in nothing else.
+    """
+    plain = by_distinct(names, clean, np.nan)
+    ours, theirs = _by_lower_case(plain.dropna().unique()), _by_lower_case(stations.index)
+    respelt = {name: theirs[key] for key, name in ours.items() if theirs.get(key, name) != name}
+    count("station_case_differs", list(respelt))
+    return plain.map(respelt).fillna(plain) if respelt else plain
+
+
+def _by_lower_case(names: Collection[str]) -> dict[str, str]:
+    """The names that differ from all the others in more than their case."""
+    counts = collections.Counter(name.lower() for name in names)
+    return {name.lower(): name for name in names if counts[name.lower()] == 1}
 
 
 def is_moved(own: ArrayLike, listed: ArrayLike) -> np.ndarray:

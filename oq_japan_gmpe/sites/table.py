@@ -141,3 +141,10 @@ def table_of(sites: pd.DataFrame, name: str, is_distinct: bool = False) -> SiteT
     values = sites if "vs30" in sites else sites.assign(vs30=np.nan)
     headings = {"lon": "lon", "lat": "lat"}
     return SiteTable(name, sites[["lon", "lat"]], values, headings, is_distinct=is_distinct)
+
+
+def by_row(values: np.ndarray, site_numbers: np.ndarray) -> np.ndarray:
+    """The values of the sites, for each row of their list; NaN for a row that has no site."""
+    found = values[site_numbers].astype(float)
+    found[site_numbers < 0] = np.nan
+    return found

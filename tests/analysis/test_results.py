@@ -13,6 +13,7 @@ from oq_japan_gmpe.cli.parser import COMMANDS
 from oq_japan_gmpe.errors import naming_flags
 from tests import jobs, national, synthetic
 from tests.helpers import ROOT
+from tests.notes import notes_of
 
 MODEL = ROOT / "demos/national_hazard/made_up_model"
 pytestmark = pytest.mark.filterwarnings("default::oq_japan_gmpe.ModelWarning")
@@ -201,6 +202,22 @@ def test_an_error_names_the_flag_or_the_keyword(cli, flags, keywords, in_command
     with pytest.raises(InputError) as error:
         analysis.hazard(MODEL, run=False, **keywords)
     assert in_python in str(error.value) and "--" not in str(error.value)
+
+
+def test_python_never_ignores_an_option_that_the_command_refuses():
+    quake = {"imts": "PGV", "mag": 7, "epicentre": (135, 34.6), "spacing": 20}
+    found = analysis.shakemap(**quake, radius=50, region=(134.5, 34, 135.5, 35))
+    assert notes_of(found, "area_unused")
+    assert not notes_of(found := analysis.shakemap(**quake, radius=50, direct=False), "area_unused")
+    found.save("first", "csv")
+    from_file = {"imts": "PGV", "rupture_file": "first/job/rupture.xml", "spacing": 20}
+    assert not notes_of(analysis.shakemap(**from_file), "geometry_unused")
+    tilted = analysis.shakemap(**from_file, geometry=analysis.Geometry(dip=45))
+    assert notes_of(tilted, "geometry_unused")
+    with pytest.raises(InputError, match="go with flatfile"):
+        analysis.shakemap(**quake, event="Kobe")
+    with pytest.raises(InputError, match="go with flatfile"):
+        analysis.compare("Kanno2006Shallow", select=analysis.Selectors(min_mag=5))
 
 
 def test_python_prints_no_flags():

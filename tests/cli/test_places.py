@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from oq_japan_gmpe import InputError, analysis
 from oq_japan_gmpe.analysis._sites import site_model
+from oq_japan_gmpe.notes import Text
 from tests import national, relations
 from tests.files.reading import sites_of
 from tests.helpers import ROOT
@@ -58,7 +59,7 @@ def test_a_shake_map_returns_every_row_by_the_national_method(cli, listed):
 
 def test_sites_says_which_site_serves_each_row(cli, listed):
     assert (
-        "5 rows of the list, 1 share"
+        Text("rows_sharing", listed=5, shared=1)
         in cli(f"sites {national.TILE} --points list.csv --out s.csv").out
     )
     sites, rows = as_text("s.csv"), as_text("s_places.csv")
@@ -91,7 +92,7 @@ def test_at_takes_what_a_list_takes_and_a_place_abroad_is_told():
     with pytest.raises(InputError, match="longitude first"):
         placed("35:41:24", "139:41:24")
     tsushima, busan, yonaguni, taipei = (129.29, 34.2), (129.08, 35.18), (123, 24.46), (121.5, 25)
-    with noted("places_abroad", rows=2, says="2 of 4 places, the first in row 2, are abroad"):
+    with noted("places_abroad", rows=2, says="2 of 4 .* row 2"):
         assert placed(tsushima, busan, yonaguni, taipei).notna().all(axis=None)
 
 

@@ -11,6 +11,7 @@ from openquake.hazardlib import valid
 from oq_japan_gmpe import CalibratedGMPE, InputError
 from oq_japan_gmpe.analysis import calibrate, predict, residuals, shakemap
 from oq_japan_gmpe.cli.main import main
+from oq_japan_gmpe.notes import Text
 from tests import jobs
 from tests.helpers import median
 from tests.notes import noted
@@ -199,7 +200,7 @@ def test_a_ranking_on_the_fitted_earthquakes_is_marked(tmp_path, monkeypatch, ca
     counts = pd.read_csv("out/ranking.csv").groupby("model")["in_sample"].agg(list)
     assert counts.to_dict() == {ZHAO: [0, 0], models[1]: [30, 30]}
     for text in (capsys.readouterr().err, Path("out/gmpe_logic_tree.xml").read_text()):
-        assert "was fitted to 30 of these 40 earthquakes" in text
+        assert Text("in_sample", model="", fitted=30, events=40).partition(".")[0] in text
 
 
 @pytest.mark.parametrize(

@@ -93,9 +93,7 @@ def test_one_new_site_gets_its_amplification_and_the_model_applies_it(tmp_path):
 def test_stations_at_one_position_are_named(tmp_path):
     rows = synthetic.flatfile(records=200, stations=10, events=20)
     rows.loc[rows["station"].isin(["0003", "0007"]), ["lon", "lat"]] = 140.5, 36.5
-    with noted(
-        "stations_share_position", example="0003", says="2 stations, such as 0003, share a position"
-    ):
+    with noted("stations_share_position", example="0003", stations=2):
         fit(records(tmp_path, rows)[0])
 
 
@@ -129,7 +127,7 @@ def test_a_refit_says_when_the_data_cannot_separate_the_terms(tmp_path, change, 
 def test_a_refit_leaves_out_records_that_are_not_linked(tmp_path):
     rows = synthetic.flatfile(records=200, stations=10, events=20)
     rows.loc[0, ["event", "station"]] = "alone"
-    with noted("records_unlinked", says="1 records share no station or earthquake"):
+    with noted("records_unlinked", records=1):
         assert fit(records(tmp_path, rows)[0], refit=True).coefficients["records"].item() == 199
 
 

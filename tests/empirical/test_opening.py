@@ -119,7 +119,7 @@ def test_point_source_distances_fill_only_the_gaps():
         repi=[30, np.nan, np.nan], rhypo=[np.nan, np.nan, 50], rrup=[9, np.nan, np.nan]
     )
     place = {"hypo_lon": 139, "hypo_lat": 35, "lon": 139, "lat": [35.1, 35.5, np.nan]}
-    with noted("large_point_source", name="rrup", says="point source for rrup from M 7"):
+    with noted("large_point_source", name="rrup", mag=7):
         table = open_flatfile(rows.assign(**place))
     assert list(table.frame["rjb"]) == pytest.approx([30, jobs.REPI, 40], rel=1e-5)
     assert list(table.frame["rrup"]) == pytest.approx([9, np.hypot(jobs.REPI, 40), 50], rel=1e-5)

@@ -110,7 +110,10 @@ def test_a_period_between_the_columns_keeps_its_own_median(tmp_path, monkeypatch
         np.testing.assert_allclose(
             found[0], np.exp(prediction("MolasYamazaki1996", imt)[0]), rtol=0.01
         )
-    assert "no SA(1.0), so it is conditioned on SA(0.3) and SA(3.0)" in jobs.last_log()
+    assert (
+        Text("conditioned_on_neighbours", imt="SA(1.0)", columns=["SA(0.3)", "SA(3.0)"])
+        in jobs.last_log()
+    )
 
 
 def test_each_imt_keeps_its_own_scatter(tmp_path):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from oq_japan_gmpe.analysis import Calculation
+from oq_japan_gmpe.notes import Text
 from tests import jobs, relations
 from tests.helpers import GAL
 
@@ -86,7 +87,8 @@ def test_sampled_durations_are_said_to_be_independent(tmp_path):
     jobs.write_job(tmp_path, "scenario", "KawashimaEtAl1985Duration", imts, truncation_level=3)
     jobs.calculate(tmp_path).close()
     assert any(
-        "TA(0.5), TA1(0.5) are sampled independently" in one for one in logged(jobs.last_log())
+        Text("durations_independent", imts=["TA(0.5)", "TA1(0.5)"]) in one
+        for one in logged(jobs.last_log())
     )
 
 

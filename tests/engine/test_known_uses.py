@@ -19,6 +19,7 @@ from openquake.hazardlib.gsim.mgmpe import modifiable_gmpe
 
 from oq_japan_gmpe import InputError
 from oq_japan_gmpe.engine import known_uses, members
+from oq_japan_gmpe.notes import Text
 from tests import jobs, relations
 from tests.helpers import ROOT
 
@@ -406,7 +407,7 @@ def test_correlation_between_periods(tmp_path):
     np.testing.assert_array_equal(
         event_terms(["SA(0.3)", "SA(2.0)"]), event_terms(["SV(0.3)", "SV(2.0)"])
     )
-    assert jobs.last_log().count("SV is correlated between periods as SA is") == 1
+    assert jobs.last_log().count(Text("sv_correlated_as_sa")) == 1
 
 
 @pytest.mark.every_engine

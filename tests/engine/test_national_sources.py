@@ -3,12 +3,17 @@
 import pytest
 
 from oq_japan_gmpe import analysis
+from oq_japan_gmpe.notes import Text
 from tests import jobs
 from tests.helpers import ROOT
 
 MODEL = ROOT / "demos/national_hazard/made_up_model"
 NANKAI_ALONE = "A98F AGR1 ANIGT AHKDW ASGMI ATKNM BTNMI BHKNW CPCF CPHL CGR5 CJPS"
-SAID = {"pairs": "draws only one", "curves": "1 - exp(-P)", "tree": "is for event-based jobs"}
+SAID = {
+    "pairs": Text("patterns_lose_ruptures"),
+    "curves": Text("event_based_curves_low"),
+    "tree": Text("patterns_not_exclusive"),
+}
 
 
 @pytest.mark.every_engine

@@ -97,7 +97,6 @@ def test_a_missing_pattern_or_an_unknown_kind_is_never_passed_over(files, read):
     with noted(
         "nankai_pattern_count",
         patterns=15,
-        says="Nankai has 15 patterns, where 2020 and 2024 have 177",
     ):
         read()
     with pytest.raises(InputError, match="no group BTNM.*PSE_BTNMI"):

@@ -40,8 +40,9 @@ def quietly(read, *arguments):
 )
 def test_a_borehole_sensor_is_dropped_in_any_layout(write, text):
     table = read_flatfile(write(text))
-    [dropped] = table.account.lines("dropped")
-    assert list(table.frame["station"]) == ["A"] and "(1 row): the sensor is" in dropped
+    [dropped] = table.account.having("dropped")
+    assert list(table.frame["station"]) == ["A"]
+    assert dropped.rows == 1 and dropped.code in ("sensor_too_deep", "sensor_in_borehole")
 
 
 @pytest.mark.parametrize(
@@ -69,7 +70,7 @@ def test_records_that_only_look_like_totals_are_kept(write):
 def test_a_station_is_found_however_wide_its_digits_are(write):
     stations = write("station,vs30\n第1小学校,300\nWell № 2,500\nTotal,800\n", "stations.csv")
     files = write(RECORDS), write(HEADER + "E2,第1小学校,5,0.01\n", "more.csv")
-    with noted("total_is_no_place", says="row 4 is a total"):
+    with noted("total_is_no_place", rows=[4]):
         rows = open_flatfile(files, reading=Reading(stations=stations)).frame
         assert len(read_stations(stations)) == 2
     assert list(rows["station"]) == ["第１小学校", "Well № 2", "第１小学校"]

@@ -41,9 +41,7 @@ def test_a_pickled_model_no_longer_needs_its_file(tmp_path):
 
 
 def test_a_station_without_the_period_is_an_ordinary_site(tmp_path):
-    with noted(
-        "stations_without_term", example="B", says="1 stations, such as B, have no term for SA.2.0."
-    ):
+    with noted("stations_without_term", example="B", some=1, says="SA.2.0."):
         out = evaluate(
             model(tmp_path, phi_s2s_log10=0.2), ["SA(2.0)"], lon=[139.5, 140], lat=[35.5, 36]
         )
@@ -57,7 +55,7 @@ def test_a_missing_period_is_an_error(tmp_path, imt):
 
 
 def test_a_file_that_matches_no_site_says_so(tmp_path):
-    with noted("stations_unmatched", says="matches no site .* 11.1 km"):
+    with noted("stations_unmatched", says="11.1 km"):
         evaluate(model(tmp_path), ["SA(0.5)"], lon=139.5, lat=35.4)
 
 

@@ -17,6 +17,7 @@ from oq_japan_gmpe.gsim.common.context_reader import BLOCK_ROWS
 from tests import relations
 from tests.gsim.test_contract import compute, random_inputs
 from tests.helpers import context, evaluate, median
+from tests.notes import codes
 
 pytestmark = pytest.mark.every_engine
 
@@ -32,11 +33,11 @@ def as_printed(mag, family="SA", period=1.0):
     return ratio / relations.over_resultant(family, period, "geometric_mean")
 
 
-def messages(action):
+def codes_of(action):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         action()
-    return " ".join(str(one.message) for one in caught)
+    return codes(caught)
 
 
 @pytest.fixture(params=["MolasYamazaki1996", "KawashimaEtAl1984", ZHAO])
@@ -127,8 +128,8 @@ def test_bad_options_are_refused(options, message):
 @pytest.mark.parametrize("rule, mj", [("takemura1990", (7 - 1.08) / 0.78), ("none", 7), ("", 7)])
 def test_only_the_ratio_gets_jma_magnitude_and_a_missing_rule_warns(rule, mj):
     model = VerticalGMPE(gmpe=ZHAO, mag_conversion=rule)
-    said = messages(lambda: evaluate(model, IMTS))
-    assert ("both get the same number" in said) == (rule == "")
+    said = codes_of(lambda: evaluate(model, IMTS))
+    assert ("vertical_magnitudes_differ" in said) == (rule == "")
     expected = median(valid.gsim(ZHAO), "SA(1.0)") * as_printed(mj)
     assert median(model, "SA(1.0)") == pytest.approx(expected)
 
@@ -169,7 +170,7 @@ def test_tau_never_exceeds_sigma():
 
 
 def test_rotd50_is_taken_as_the_geometric_mean_with_a_warning():
-    assert "taken as the geometric mean" in messages(lambda: VerticalGMPE(gmpe="BooreEtAl2014"))
+    assert "vertical_component_assumed" in codes_of(lambda: VerticalGMPE(gmpe="BooreEtAl2014"))
     expected = median(valid.gsim("BooreEtAl2014"), "SA(1.0)", **FAULT) * as_printed(7)
     assert median(VerticalGMPE(gmpe="BooreEtAl2014"), "SA(1.0)", **FAULT) == pytest.approx(expected)
 

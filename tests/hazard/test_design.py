@@ -215,7 +215,7 @@ def by_default():
     places = places.assign(vs30=["150", "不明", "300"], z1pt4=[1200, np.nan, np.nan])
     named = ["JSHISSpectra", "ShinoKatayama1988(sigma_log10=0.9)"]
     ratios = ["KawashimaEtAl1985VHRatio(sigma_log10=0.4)"]
-    with noted("no_source_in_reach", rows=1, says="1 of 3 places.* have no source within 300 km"):
+    with noted("no_source_in_reach", rows=1, says="1 of 3 .* 300 km"):
         return analysis.hazard(
             MODEL, named, points=places, vs30=450, years=YEARS, design=True, vh_models=ratios
         )

@@ -90,9 +90,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def by_jshis(folder):
-    with noted(
-        "position_missing", rows=1, says="1 of 4 places, the first in row 3, have no position"
-    ):
+    with noted("position_missing", rows=[3]):
         imts = ["JMA", "SA(3.0)", "PGV", "SA(0.2)", "PGA"]
         return analysis.hazard(MODEL, (), imts, folder / "job", points=folder / "list.csv")
 

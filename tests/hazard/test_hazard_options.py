@@ -64,8 +64,15 @@ def test_only_a_level_that_is_empty_is_said_to_be(recwarn):
     near = {"at": SITE, "vs30": 400, "max_distance": 50}
     found = analysis.hazard(MODEL, imts="PGV", levels=[0.2, 0.3], poes=[1 - 1e-9, 0.01], **near)
     assert found.levels["level"].isna().tolist() == [True, False]
-    [said] = [one.text() for one in notes_of(recwarn, "curve_stays_below")]
-    assert "stays below 1," in said
+    [said] = notes_of(recwarn, "curve_stays_below")
+    assert said.values["poes"] == ["1"]
+
+
+def test_models_whose_curves_end_too_soon_share_one_warning():
+    models, near = ["JSHIS2017", "KawashimaEtAl1984"], {"at": SITE, "vs30": 400, "max_distance": 50}
+    found = analysis.hazard(MODEL, models, "PGV", poes=[1 - 1e-9], **near)
+    [said] = notes_of(found, "curve_stays_below")
+    assert (said.values["models"], said.values["sites"]) == (models, 1)
 
 
 def test_coarse_levels_leave_the_levels_at_probabilities(plain):

@@ -121,7 +121,7 @@ def test_a_files_own_point_source_distances_are_counted_for_great_earthquakes():
     rows["rrup"] = np.hypot(90.0, rows["hypo_depth"])
     rows.loc[rows.index[rows["event"] == "E1"][0], "rrup"] = 70.0
     points = (rows["event"] == "E1").sum() - 1
-    with noted("large_point_source", says=rf"\({points} rows\): a point source for rrup from M 7"):
+    with noted("large_point_source", rows=points, name="rrup", mag=7):
         analysis.residuals(rows, MOLAS, "SA(1.0)")
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from oq_japan_gmpe.models.model import load_model
 from oq_japan_gmpe.models.suitability import class_edges
+from oq_japan_gmpe.notes import Text
 from tests import national
 from tests.helpers import median
 
@@ -47,11 +48,14 @@ def test_the_places_that_get_a_station_term(cli):
     terms = "format_version,station,lon,lat,imt,term_log10\n1,A,139.69,35.69,SA(1.0),0.5\n"
     Path("terms.csv").write_text(terms)
     model = "MolasYamazaki1996(station_terms_file=terms.csv) --imt SA(1.0)"
-    assert "1 of 2 places (at it) are within 0.1 km" in cli(f"shakemap --model {model} {QUAKE}").err
+    assert (
+        Text("named_places_of", some=1, of=2, names=["at it"])
+        in cli(f"shakemap --model {model} {QUAKE}").err
+    )
     at, away = pd.read_csv("shakemap/shakemap.csv")["median"]
     assert at / away == pytest.approx(10**0.5, rel=0.02)
     command = f"predict {model} --mag 7 --distance 50 --set lat=35.69 --set lon="
-    assert "1 of 1 places" in cli(f"{command}139.69").err
+    assert Text("places_of", some=1, of=1) in cli(f"{command}139.69").err
     assert "0 of 1 places" in cli(f"{command}139.6914").err
 
 

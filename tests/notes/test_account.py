@@ -29,6 +29,14 @@ def test_a_note_has_its_rows_and_a_count_adds_up_over_files():
     assert list(map(list, found["row_labels"])) == [[6, 7], [2, 9, 10]]
 
 
+@pytest.mark.parametrize("names, words", [(["A"], "1 record has"), (["A", "B"], "2 records have")])
+def test_a_count_chooses_the_singular_or_the_plural(names, words):
+    with recording() as account:
+        for name in names:
+            count("no_vertical", [name])
+    assert account.details("warned")[0].startswith(words)
+
+
 def test_python_is_warned_at_the_end_even_of_a_run_that_fails(recwarn):
     with pytest.raises(ZeroDivisionError), recording():
         note("one_event")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.records import Settings, measure_files
+from tests.notes import codes, notes_of
 
 DT = 0.01
 ORIGIN = datetime(2031, 5, 5, 12, 0, 0)
@@ -132,12 +133,14 @@ def stream(rows, channels=("HNN", "HNE", "HNZ"), **stats):
 
 
 def flatfile(folder, settings=QUICK, **options):
-    """The rows by station, the problems, and the text of the warnings."""
+    """The rows by station, the problems, and by its code the rows of each warning."""
     out = folder.parent / f"{folder.name}.csv"
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         count, problems = measure_files([folder], out, settings, workers=1, **options)
-    said = "\n".join(str(one.message) for one in caught)
+    said = {
+        code: [x for one in notes_of(caught, code) for x in one.labels] for code in codes(caught)
+    }
     if not count:
         return pd.DataFrame(), problems, said
     rows = pd.read_csv(out, dtype={"station": str, "JMA_class": str}).fillna({"flags": ""})

@@ -98,7 +98,7 @@ def test_sacs_azimuths_overrule_the_names(tmp_path, azimuths, turn):
     north, east = gal[:2, np.hypot(*gal[:2]).argmax()]
     expected = (np.degrees(np.arctan2(east, north)) + turn) % 180
     assert rows["PGA_azimuth"].item() == pytest.approx(expected, abs=1)
-    assert ("SAC's header" in said) == bool(turn)
+    assert ("turned_from_north" in said) == bool(turn)
 
 
 def test_a_sensor_that_sac_puts_deep_is_no_surface_record(tmp_path):
@@ -114,7 +114,7 @@ def test_channels_that_start_apart_are_measured_on_the_span_they_share(tmp_path)
     rows, problems, said = flatfile(write(tmp_path / "in", traces, "MSEED"), unit="gal")
     with noted("components_cut"):
         direct = measure(Record.from_stream(traces, "gal"), QUICK)
-    assert not problems and "cut to the time" in said
+    assert not problems and "records_cut" in said
     peaks = [rows["PGA_resultant"].item(), direct["PGA_resultant"]]
     assert peaks == pytest.approx([np.hypot(*gal[:2]).max() / GAL] * 2, rel=0.01)
 
@@ -146,4 +146,4 @@ def test_blank_earthquake_fields_are_filled_from_the_event_table(tmp_path):
     rows, problems, _ = flatfile(tmp_path / "in", events=events)
     assert not problems and rows[["event", "mag"]].to_numpy().tolist() == [["q", 6.1]] * 2
     assert list(rows["PGA_h1"]) == pytest.approx([np.abs(gal[0]).max() / GAL] * 2, rel=0.01)
-    assert "no known earthquake" in flatfile(tmp_path / "in")[2]
+    assert "unknown_event" in flatfile(tmp_path / "in")[2]

@@ -5,6 +5,7 @@ import pytest
 
 from oq_japan_gmpe.cli.main import main
 from oq_japan_gmpe.figures.record import draw_record
+from oq_japan_gmpe.notes import Text
 from oq_japan_gmpe.records import Record, Settings, measure
 from tests.records.made_up import DT, burst, knet, quake
 
@@ -30,4 +31,4 @@ def test_the_command_draws_the_flagged_records(tmp_path, monkeypatch, capsys):
     command = "measure in --out flat.csv --periods 1 --window 0,38 --figures figs --only-flagged"
     assert main(command.split()) == 0
     assert [one.name for one in tmp_path.glob("figs/*.png")] == ["20310505T1200_M6.5_XYZ002.png"]
-    assert "1 records are flagged dead: XYZ002" in capsys.readouterr().err
+    assert Text("records_flagged", rows=1, flag="dead", named="XYZ002") in capsys.readouterr().err

@@ -110,7 +110,7 @@ def test_a_given_window_is_all_that_is_measured(tmp_path):
     rows, _, said = flatfile(tmp_path / "in", windows=table)
     assert list(rows["PGA_h1"] * GAL) == pytest.approx([100, 300, 300], rel=0.01)
     assert list(rows["flags"]) == ["", "", "second_event(0.3)"]
-    assert list(rows["window_end"]) == [45, 100, 100] and "match no record: ABC" in said
+    assert list(rows["window_end"]) == [45, 100, 100] and said["windows_unmatched"] == ["ABC"]
 
 
 def test_clipping():

@@ -1,5 +1,7 @@
 """Each format gives the motion that was written, or says why it cannot."""
 
+from pathlib import Path
+
 import numpy as np
 import obspy
 import pytest
@@ -38,7 +40,7 @@ def test_nieds_and_jmas_forms_together(folder):
     assert [peaks(row) for _, row in rows.iterrows()] == [PEAKS] * 5
     assert set(rows["event"]) == {"20310505T1200_M6.5"}
     assert list(rows["lon"]) == [139.2, 139.3, 139.3, 139.3, 139.2]
-    assert "1 .txt files were passed over" in said and "notes.txt" in said
+    assert "notes.txt" in [Path(name).name for name in said["tables_passed_over"]]
     borehole = flatfile(folder, sensor="borehole")[0]
     assert peaks(4 * borehole.loc["XYZH03_borehole"].filter(like="PGA")) == PEAKS
 
@@ -48,7 +50,7 @@ def test_rows_with_and_without_a_vertical_share_their_columns(folder, monkeypatc
     made_up.knet(folder, MOTION[:2])
     made_up.knet(folder, MOTION, "XYZ002")
     rows, problems, said = flatfile(folder)
-    assert problems == [] and "1 records have no vertical" in said
+    assert problems == [] and len(said["no_vertical"]) == 1
     assert rows.loc["XYZ001", ["PGA_v", "JMA", "JMA_class"]].isna().all()
     assert peaks(rows.loc["XYZ002"]) == PEAKS and rows["LPGD_h2"].nunique() == 1
 
@@ -69,7 +71,8 @@ def test_peer_with_its_table_and_turned_sensors(folder):
         '2, 9001, "Somewhere, Japan", 6.9, 20, 21, -999, 0.5\n\n0.01, 0.3\n'
     )
     rows, problems, said = flatfile(folder)
-    assert problems == [] and "1 .vt2 files" in said and set(rows["event"]) == {"Somewhere, Japan"}
+    assert problems == [] and len(said["files_passed_over"]) == 1
+    assert set(rows["event"]) == {"Somewhere, Japan"}
     angle = np.degrees(np.arctan(0.5))
     assert list(rows["PGA_azimuth"]) == pytest.approx(
         [180 - angle, np.nan, angle - 20], nan_ok=True
@@ -144,7 +147,7 @@ def test_seed_and_sac_need_a_unit(folder, kind):
     rows, problems, _ = flatfile(folder)
     assert rows.empty and all("does not show its unit" in one for one in problems)
     rows, problems, said = flatfile(folder, unit="g")
-    assert problems == [] and "2 records are cut to the time" in said
+    assert problems == [] and len(said["records_cut"]) == 2
     assert (
         peaks(rows.loc["ABC"]) == PEAKS and peaks(rows.loc["DEF"].filter(like="PGA") / 2) == PEAKS
     )

@@ -36,7 +36,7 @@ def test_copies_in_every_form_count_once(tmp_path):
     np.savetxt(folder / "XYZ001.txt", MOTION.T)
     rows, problems, said = flatfile(folder, unit="gal", dt=DT)
     assert problems == [] and rows["mag"].to_dict() == {"XYZ001": 6.6, "XYZ002": 6.6}
-    assert "headers differ; taken is that of" in said and "x_revised" in said
+    assert "x_revised" in said["copy_headers_differ"][0]
 
 
 @pytest.mark.parametrize("bad", ["a", "z"])
@@ -72,7 +72,7 @@ def test_earthquakes_are_grouped_by_time_and_place(tmp_path):
     for minutes in (10, 11):  # alike, but one station cannot record an earthquake twice
         knet(folder, MOTION, "TWICE1", ORIGIN + minutes * MINUTE)
     rows, _, said = flatfile(folder)
-    assert len(rows) == 7 and rows["event"].nunique() == 6 and "headers that differ" in said
+    assert len(rows) == 7 and rows["event"].nunique() == 6 and "event_headers_differ" in said
     for station in ("SAME01", "SAME02"):
         described = list(rows.loc[station, ["event", "mag", "hypo_lat", "hypo_depth"]])
         assert described == ["20310505T1200_M6.5", 6.5, 35.0, 10]
@@ -94,7 +94,7 @@ def test_an_event_table_supplies_what_headers_lack(tmp_path):
     )
     tables = {name: tmp_path / f"{name}.csv" for name in ("events", "stations")}
     rows, problems, said = flatfile(folder, unit="gal", dt=DT, **tables)
-    assert problems == [] and "event table match no record: other" in said
+    assert problems == [] and said["events_unmatched"] == ["other"]
     assert rows["event"].to_dict() == {
         "ABC": "main",
         "XYZ001": "main",
@@ -149,7 +149,7 @@ def test_a_rupture_names_its_earthquake_and_is_not_given_to_an_aftershock(tmp_pa
         flatfile(folder, rupture=rupture)
     knet(folder, MOTION)
     rows, _, said = flatfile(folder, rupture=rupture)
-    assert f"fault of M 6.8 in {rupture}: 20310505T1200_M6.5" in said
+    assert said["rupture_assigned"] == ["20310505T1200_M6.5"]
     assert rows.loc["AFTER1", "rrup"] == rows.loc["AFTER1", "rhypo"]
 
 
@@ -158,7 +158,7 @@ def test_a_window_without_the_peak_casts_doubt_on_the_header(tmp_path, window, w
     knet(tmp_path / "in", burst(40, 10, 1.5) + 0.3 * burst(40, 30, 1.5))
     (tmp_path / "windows.csv").write_text(f"station,window_start,window_end\nXYZ001,{window}\n")
     said = flatfile(tmp_path / "in", windows=tmp_path / "windows.csv")[2]
-    assert ("peak outside their window" in said) == warns
+    assert ("peak_outside_window" in said) == warns
 
 
 def test_a_worker_does_not_import_the_engine():

@@ -333,6 +333,53 @@ def test_a_list_that_moves_a_record_is_warned_of(tmp_path):
         list(read_records(tmp_path / "records", stations=path))
 
 
+@pytest.mark.parametrize(
+    "recorded, listed, vs30",
+    [
+        (["TKY006", "b"], ["tky006", "B"], [200, 300]),
+        (["a", "A"], ["a", "A"], [200, 300]),
+        (["a", "A"], ["A", "C"], [np.nan, 200]),
+        (["Ab", "C"], ["ab", "AB"], [np.nan, np.nan]),
+    ],
+)
+def test_the_case_of_a_name_counts_only_where_it_tells_stations_apart(
+    tmp_path, recorded, listed, vs30
+):
+    records = pd.DataFrame({"event": "E", "station": recorded, "mag": 6.0, "PGA_larger": 0.1})
+    pd.DataFrame({"station": listed, "vs30": [200, 300]}).to_csv(path := tmp_path / "list.csv")
+    table = analysis.open_flatfile(records, reading=analysis.Reading(stations=path))
+    np.testing.assert_array_equal(table.column("vs30"), vs30)
+    assert list(table.frame["station"]) == recorded
+    assert ("station_case_differs" in codes(table.account)) == (recorded[0] == "TKY006")
+
+
+def test_a_record_finds_its_station_in_another_case(tmp_path):
+    for name in ("TST000", "TST001"):
+        synthetic.write_nied(tmp_path / "records", synthetic.shaking(0), name)
+    (path := tmp_path / "stations.csv").write_text("station,vs30\ntst000,250\n")
+    with noted("unlisted_stations", ["TST001"]) as caught:
+        headers = [one.header for one in read_records(tmp_path / "records", stations=path)]
+    assert [(x["station"], x.get("vs30")) for x in headers] == [("TST000", 250), ("TST001", None)]
+    assert list(notes_of(caught, "station_case_differs")[0].labels) == ["TST000"]
+
+
+@pytest.mark.parametrize("heading", ["AVS30", "Vs"])
+def test_sites_says_that_the_mesh_replaces_any_vs30_and_gives_no_other_advice(tmp_path, heading):
+    national.write(tmp_path)
+    _, lon, lat, of_mesh = next(national.cells())
+    places = pd.DataFrame({"lon": [lon], "lat": lat, heading: 777})
+    found = analysis.site_model(tmp_path / national.TILE, points=places)
+    assert found["vs30"].tolist() == [of_mesh]
+    assert codes(found, "warning") == ["mesh_replaces_vs30"]
+    assert notes_of(found, "mesh_replaces_vs30")[0].values["headings"] == [heading]
+
+
+def test_a_column_of_vs30_with_no_value_is_named():
+    places = pd.DataFrame({"lon": [135.1, 135.2], "lat": 34.7, "AVS30": None})
+    with pytest.raises(InputError, match="values under AVS30"):
+        analysis.shakemap(imts="PGV", mag=7, epicentre=(135, 34.6), points=places)
+
+
 @pytest.mark.parametrize("label", ["Total", "平均"])
 def test_a_row_of_totals_is_no_place_on_a_plane(tmp_path, label):
     text = f"name,X,Y\nA,-35000,-12000\nB,-31000,1000\n{label},-66000,-11000\n"

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 
 from oq_japan_gmpe import InputError
 from oq_japan_gmpe.files.tables import write_table
+from oq_japan_gmpe.notes import Text
 from oq_japan_gmpe.sites.lists import read_list
 from tests.files.reading import sites_of
 from tests.notes import noted, notes_of
@@ -153,7 +154,7 @@ def test_any_list_survives_reading_and_writing(tmp_path_factory, rows, encoding)
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.* places, the first in row")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_datum_wherever_it_is_named(tmp_path, text, old):
     found = positions(places(tmp_path, text))[: len(old)]
     np.testing.assert_allclose(found, PLACE + np.outer(old, SHIFT), rtol=0, atol=5e-5)
@@ -195,8 +196,7 @@ def test_a_list_that_cannot_be_read_rightly_is_refused(tmp_path, text, message):
 def test_a_mistyped_row_keeps_its_place_and_is_counted(tmp_path, lon, lat):
     with noted(
         "position_unreadable",
-        rows=1,
-        says="1 of 2 places, the first in row 2, have a position that",
+        rows=[2],
     ):
         found = places(tmp_path, f"lon,lat\n{lon},{lat}\n139.69,35.69\n")
     np.testing.assert_array_equal(positions(found), [[np.nan, np.nan], PLACE])
@@ -270,11 +270,7 @@ def test_a_workbook_with_merged_headings(tmp_path):
     ]:
         book.active.append(row)
     book.save(tmp_path / "ponds.xlsx")
-    with noted(
-        "position_unreadable",
-        rows=2,
-        says="2 of 3 places, the first in row 5, have a position that cannot be read",
-    ):
+    with noted("position_unreadable", rows=[5, 6]):
         found = read_list(tmp_path / "ponds.xlsx")
     np.testing.assert_allclose(positions(found), [PLACE, *[[np.nan, np.nan]] * 2])
     assert found.cells.loc[4].tolist() == ["一の池", "35", "41", "24", "139", "41", "24"]
@@ -349,7 +345,7 @@ def test_wrong_minutes_and_a_wrong_hemisphere_cost_only_their_rows(cli):
     rows = "".join(f"139°41′30″,{lat}\n" for lat in ("35°71′22″", "S35°41′22″", "35°41′22″"))
     Path("list.csv").write_text(f"lon,lat\n{rows}", encoding="utf-8")
     printed = cli(f"{SHAKEMAP} --points list.csv --format csv").err
-    assert all(f"1 of 3 places, the first in row {row}" in printed for row in (2, 3))
+    assert all(Text("some_places", some=1, of=3, row=row) in printed for row in (2, 3))
     medians = read_list("shakemap/shakemap.csv").cells["median"]
     assert list(medians == "") == [True, True, False]
 

@@ -8,7 +8,7 @@ import pytest
 
 from oq_japan_gmpe import InputError, analysis
 from oq_japan_gmpe.files.jshis.deep_structure import depths_at
-from oq_japan_gmpe.notes import recording
+from oq_japan_gmpe.notes import Text, recording
 from tests import national
 from tests.files.reading import sites_of
 from tests.notes import noted
@@ -125,7 +125,7 @@ def test_predict_finds_the_front_from_a_position():
 def test_a_path_through_volcanoes_is_said_to_be_none(cli):
     command = "predict ZhaoEtAl2016Asc --mag 7 --distance 50 --imt PGA"
     assert "rvolc" not in cli(f"{command} --set rvolc=20").err
-    assert "rvolc is taken as 0 km" in cli(command).err
+    assert Text("rvolc_assumed") in cli(command).err
 
 
 def test_sites_writes_the_depth_and_the_front(cli, tmp_path):

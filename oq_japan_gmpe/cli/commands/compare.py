@@ -6,7 +6,6 @@ from oq_japan_gmpe import analysis
 from oq_japan_gmpe.cli import flags, flatfile_flags
 from oq_japan_gmpe.cli.flags import given
 from oq_japan_gmpe.cli.output import Screen
-from oq_japan_gmpe.errors import InputError
 
 #: M 7, 50 km from a point 30 km deep; the paper takes Kawashima's group 2 and the larger component
 FIGURE_9A = {
@@ -34,9 +33,7 @@ def add_flags(parser: ArgumentParser) -> None:
         "the distances in km, each in its own panel (default 30 100)",
         type=float,
     )
-    parser.add_argument(
-        "--distance-type", choices=flags.DISTANCES, help="the measure of distance (default rrup)"
-    )
+    flags.distance_type(parser, "the measure of distance (default rrup)")
     parser.add_argument(
         "--component",
         choices=flags.COMPONENTS,
@@ -59,18 +56,11 @@ def run(args: Namespace, screen: Screen) -> None:
     models = flags.models(args)
     if args.fig9a:
         vars(args).update({**FIGURE_9A, **given(args, *FIGURE_9A)})
-    options = flatfile_flags.options(args)
-    unset = {
-        "reading": analysis.Reading(),
-        "select": analysis.Selectors(**given(args, "distance_type")),
-    }
-    if not args.flatfile and options != unset:
-        raise InputError("the flags that read and select records go with --flatfile")
     result = analysis.compare(
         **models,
         **given(args, "component", "vs30", "distance_type", mags="mag", distances="distance"),
         **given(args, "mag_scale", "mag_conversion", "gal", "flatfile"),
-        **options,
+        **flatfile_flags.options(args),
         geometry=flags.geometry(args),
         extras=dict(args.set),
     )

@@ -19,7 +19,7 @@ def add_flags(parser: ArgumentParser) -> None:
         help="list only the faults with this in their code or name",
     )
     flags.without(parser)
-    parser.add_argument("--csv", action="store_true", help="print CSV instead of a table")
+    flags.csv(parser)
 
 
 def run(args: Namespace, screen: Screen) -> None:

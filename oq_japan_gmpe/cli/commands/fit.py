@@ -74,8 +74,8 @@ def run(args: Namespace, screen: Screen) -> None:
         raise InputError("--component goes with --form; otherwise the model's own is used")
     if (args.trends or args.interpolate) and not args.model:
         raise InputError("--trends and --interpolate go with --model")
-    if args.cross_validate and (args.refit or args.form):
-        raise InputError("--cross-validate does not go with --refit or --form")
+    if args.cross_validate and args.form:
+        raise InputError("--cross-validate does not go with --form")
     options = {"imts": args.imt, "extras": dict(args.set), **flatfile_flags.options(args)}
     checks = given(args, "cross_validate", "include_out_of_range")
     result: analysis.Result

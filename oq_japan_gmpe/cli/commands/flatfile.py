@@ -16,7 +16,7 @@ EXAMPLES = [
 
 def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("flatfile", nargs="+", metavar="INPUT", help=flatfile_flags.INPUT_HELP)
-    parser.add_argument("--out", required=True, metavar="FILE", help="the CSV to write")
+    flags.output_file(parser)
     flags.many(parser, "--imt", "write only these intensity measures (default: all)")
     flags.extras(parser)
     flatfile_flags.add_reading(parser)

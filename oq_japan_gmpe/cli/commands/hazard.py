@@ -1,10 +1,9 @@
 """``oq-japan hazard``."""
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 from oq_japan_gmpe import analysis
-from oq_japan_gmpe.cli import flags, source_flags
+from oq_japan_gmpe.cli import flags, site_flags, source_flags
 from oq_japan_gmpe.cli.flags import given
 from oq_japan_gmpe.cli.output import Screen
 
@@ -24,12 +23,7 @@ def add_flags(parser: ArgumentParser) -> None:
         help=f"{flags.MODEL_HELP}; or a family, such as ZhaoEtAl2006. Each gets its own curves "
         "(default: NIED's methods, JSHIS2017 and JSHISSpectra)",
     )
-    parser.add_argument(
-        "--logic-tree",
-        metavar="XML",
-        help="a ground-motion logic tree for Active Shallow Crust, Subduction Interface and "
-        "Subduction IntraSlab",
-    )
+    flags.tree_by_type(parser)
     flags.many(
         parser,
         "--imt",
@@ -78,25 +72,8 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.gal(parser)
     flags.output(parser, "hazard", map_formats="png, and for a map also csv and geojson")
 
-    places: Any = parser.add_argument_group("the places")
-
-    flags.points(places)
-    flags.region(places, "of a hazard map")
-    places.add_argument(
-        "--spacing",
-        type=float,
-        metavar="KM",
-        help="the distance between the sites of a map (default: 30 steps across it)",
-    )
-    places.add_argument(
-        "--vs30", type=float, help="the Vs30 in m/s of places that have none in the list"
-    )
-    places.add_argument(
-        "--site-model",
-        metavar="MESH",
-        help="take Vs30 from J-SHIS's 250 m mesh: a tile, a folder or a zip",
-    )
-    flags.deep_structure(places)
+    places = site_flags.add_places(parser, "of a hazard map", "30 steps across it")
+    site_flags.add_ground(places)
     flags.extras(places)
     source_flags.add_all(parser)
 
@@ -107,7 +84,7 @@ def run(args: Namespace, screen: Screen) -> None:
         run=not args.no_run,
         **given(args, "intensity_relation", models="model", imts="imt", vh_models="vh_model"),
         **given(args, "poes", "levels", "truncation", "gal", "design", "calculation"),
-        **flags.sites(args),
+        **site_flags.options(args),
         **source_flags.options(args),
     )
     screen.save_and_show(result, args.out, args.format)

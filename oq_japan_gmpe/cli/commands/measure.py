@@ -5,7 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from oq_japan_gmpe import analysis
-from oq_japan_gmpe.cli import flags
+from oq_japan_gmpe.cli import flags, site_flags
 from oq_japan_gmpe.cli.flags import given
 from oq_japan_gmpe.cli.output import Screen
 from oq_japan_gmpe.errors import InputError
@@ -26,19 +26,15 @@ def add_flags(parser: ArgumentParser) -> None:
         help="files, folders or archives of accelerograms: K-NET, KiK-net, JMA, PEER, miniSEED, "
         "SAC or plain columns",
     )
-    parser.add_argument("--out", required=True, metavar="FLATFILE", help="the CSV to write")
-    flags.stations(parser)
+    flags.output_file(parser)
+    site_flags.add_stations(parser)
     parser.add_argument(
         "--events",
         metavar="CSV",
         help="a table of earthquakes, with the column event and others such as origin_time, mag, "
         "hypo_lon and hypo_lat",
     )
-    parser.add_argument(
-        "--rupture",
-        metavar="FILE",
-        help="compute the distances to this rupture (NRML or ShakeMap's JSON)",
-    )
+    flags.rupture(parser, "compute the distances to this rupture")
     parser.add_argument(
         "--unit",
         help="the unit of files that state none, such as gal, g or m/s2; or the number of gal in "
@@ -111,7 +107,7 @@ def run(args: Namespace, screen: Screen) -> int:
     settings = Settings(
         **given(args, "band", "periods", "undamped_sv", "window", dampings="damping")
     )
-    options = given(args, *_SUPPLEMENTS, "workers") | flags.list_format(args)
+    options = given(args, *_SUPPLEMENTS, "workers") | site_flags.list_format(args)
     result = analysis.measure_records(args.path, args.out, settings, **options)
     screen.progress.clear()
     for problem in result.problems:
@@ -121,7 +117,7 @@ def run(args: Namespace, screen: Screen) -> int:
     if result.records and args.figures:
         drawn = result.save_figures(args.figures, args.format, **given(args, "only_flagged", "gal"))
         screen.progress.clear()
-        print(f"Drew {drawn} records in {args.figures}")
+        print(f"Drew {drawn} {'record' if drawn == 1 else 'records'} in {args.figures}")
     if result.records and args.summary:
         screen.save_and_show(result.summary(args.include_flagged), args.summary, args.format)
     return 1 if result.problems else 0

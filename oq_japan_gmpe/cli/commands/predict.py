@@ -32,11 +32,7 @@ def add_flags(parser: ArgumentParser) -> None:
         type=float,
         required=True,
     )
-    parser.add_argument(
-        "--distance-type",
-        choices=flags.DISTANCES,
-        help="the measure of --distance, if it is not the model's own",
-    )
+    flags.distance_type(parser, "the measure of --distance, if it is not the model's own")
     what = parser.add_mutually_exclusive_group()
     flags.many(
         what,
@@ -60,7 +56,7 @@ def add_flags(parser: ArgumentParser) -> None:
         help="convert SA from 5%% to this damping, with Kawashima and Aizawa's factor",
     )
     flags.gal(parser)
-    parser.add_argument("--csv", action="store_true", help="print CSV instead of a table")
+    flags.csv(parser)
 
 
 def run(args: Namespace, screen: Screen) -> None:

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from oq_japan_gmpe import analysis
-from oq_japan_gmpe.cli import flags, flatfile_flags
+from oq_japan_gmpe.cli import flags, flatfile_flags, site_flags
 from oq_japan_gmpe.cli.flags import given
 from oq_japan_gmpe.cli.output import Screen
 from oq_japan_gmpe.errors import InputError
@@ -41,12 +41,7 @@ def add_flags(parser: ArgumentParser) -> None:
     )
     source.add_argument("--strike", type=float, help="the strike in degrees (default 0)")
     flags.rupture_shape(source)
-    source.add_argument(
-        "--rupture",
-        metavar="FILE",
-        help="read the earthquake from a rupture file (NRML or ShakeMap's JSON, which "
-        "--mag and --hypocentre may complete)",
-    )
+    flags.rupture(source, "the earthquake's file, which --mag and --hypocentre may complete")
     source.add_argument("--faults", metavar="FILE", help=flags.FAULTS_HELP)
     source.add_argument(
         "--fault",
@@ -55,29 +50,11 @@ def add_flags(parser: ArgumentParser) -> None:
     )
     flags.without(source)
 
-    sites: Any = parser.add_argument_group("the sites")
-    sites.add_argument(
-        "--site-model",
-        metavar="CSV",
-        help="use these sites instead of a grid: a table with lon, lat and vs30, or J-SHIS's mesh "
-        "as a tile, a folder or a zip",
-    )
-    flags.points(sites)
-    flags.deep_structure(sites)
-    sites.add_argument(
-        "--vs30",
-        type=float,
-        help="the Vs30 in m/s of a grid, or of places that have none (default 400)",
-    )
+    spacing = "100 steps across a grid, or every mesh cell"
+    sites = site_flags.add_places(parser, "of the maps, instead of --radius", spacing)
+    site_flags.add_ground(sites, " (default 400)")
     sites.add_argument(
         "--radius", type=float, help="map this many km around the rupture (default 100)"
-    )
-    flags.region(sites, "of the maps, instead of --radius")
-    sites.add_argument(
-        "--spacing",
-        type=float,
-        help="the distance between sites in km (default: 100 steps across a grid, or every mesh "
-        "cell)",
     )
 
     records: Any = parser.add_argument_group("recorded stations")
@@ -91,16 +68,15 @@ def run(args: Namespace, screen: Screen) -> None:
     result = analysis.shakemap(
         **flags.models(args, are_needed=False),
         **_earthquake(args),
-        **flags.sites(args),
+        **site_flags.options(args),
         **given(args, "radius", "component", "gal", "direct", "flatfile", "event"),
-        reading=flatfile_flags.reading(args),
+        reading=flatfile_flags.reading(args) if args.flatfile else None,
     )
     screen.save_and_show(result, args.out, args.format)
 
 
 def _check(args: Namespace) -> None:
     """All that can be known to be wrong without the engine."""
-
     for flag in () if args.faults else given(args, "fault", "without"):
         raise InputError(f"--{flag} goes with --faults FILE, which oq-japan faults lists")
     if args.rupture and given(args, "strike", "dip", "rake", "point_source"):
@@ -112,7 +88,6 @@ def _check(args: Namespace) -> None:
         raise InputError("give either a magnitude and a hypocentre, or --rupture, or --faults")
     if args.radius is not None and args.region:
         raise InputError("give either --radius or --region")
-
     if not args.flatfile and given(args, "event", "column", "unit", "file_component", "spectra"):
         raise InputError("the flags that read and select records go with --flatfile")
     if given(args, "points", "at") and given(args, "radius", "spacing", "region"):
@@ -122,7 +97,6 @@ def _check(args: Namespace) -> None:
 
 
 def _earthquake(args: Namespace) -> dict[str, Any]:
-
     source = given(args, "mag", "mag_scale", "mag_conversion", rupture_file="rupture")
     if args.faults:
         source["fault"] = analysis.NamedFault(

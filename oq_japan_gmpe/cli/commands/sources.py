@@ -20,12 +20,7 @@ def add_flags(parser: ArgumentParser) -> None:
         help="the ground-motion model for the logic tree that is written (default: J-SHIS's "
         "method)",
     )
-    models.add_argument(
-        "--logic-tree",
-        metavar="XML",
-        help="use your own logic tree, for Active Shallow Crust, Subduction Interface and "
-        "Subduction IntraSlab",
-    )
+    flags.tree_by_type(models)
     flags.component(parser)
     flags.region(
         parser, "of your sites. Only the sources near them are written (default: all Japan)"

@@ -42,7 +42,7 @@ from oq_japan_gmpe.models.evaluation import (
     require_imts,
     required_inputs,
 )
-from oq_japan_gmpe.models.geometry import DISTANCE_TYPES
+from oq_japan_gmpe.models.geometry import own_distance
 from oq_japan_gmpe.models.model import Model, load_models
 from oq_japan_gmpe.notes import muted, note
 
@@ -73,11 +73,7 @@ class Calibration:
 def calibration_inputs(model: Model, trends: bool, interpolate: bool) -> list[str]:
     """The columns of a flatfile that a calibration reads."""
     optional = (["hypo_depth"] if trends else []) + (["vs30"] if interpolate else [])
-    return sorted({*required_inputs(model), "mag", _distance(model), "lon", "lat", *optional})
-
-
-def _distance(model: Model) -> str:
-    return next((name for name in DISTANCE_TYPES if name in model.gsim.REQUIRES_DISTANCES), "rrup")
+    return sorted({*required_inputs(model), "mag", own_distance(model), "lon", "lat", *optional})
 
 
 def calibrate(
@@ -102,7 +98,7 @@ def calibrate(
     """
     [base] = load_models([model], has_rotd50=True)
     description, files = _self_contained(base)
-    names = normalise_imts(imts) if imts else None
+    names = normalise_imts(imts) or None
     require_imts([base], [imt for imt in names or () if imt not in _NOT_AMPLITUDES])
     inputs = calibration_inputs(base, trends, interpolate)
     table = open_flatfile(flatfile, names, inputs, reading=reading, select=select, extras=extras)
@@ -154,14 +150,14 @@ def _self_contained(model: Model) -> tuple[dict[str, Any], dict[str, str]]:
             return name
         return value
 
-    name = type(model.gsim).__name__
     require_adjustable(model.gsim, "CalibratedGMPE")
-    return {name: changed(literal_options(name, model.options), packed)}, files
+    return {model.name: changed(literal_options(model.name, model.options), packed)}, files
 
 
 def _design(view: Selection, trends: bool, interpolate: bool) -> tuple[Design, pd.Series]:
     """The terms to fit, and each station's position among the design's."""
-    table, inputs = view.table, ["mag", _distance(view.model), *(["hypo_depth"] if trends else [])]
+    table = view.table
+    inputs = ["mag", own_distance(view.model), *(["hypo_depth"] if trends else [])]
     if interpolate and table.column("vs30").nunique() < 2:
         note("no_vs30_term")
     elif interpolate:
@@ -180,9 +176,8 @@ def _design(view: Selection, trends: bool, interpolate: bool) -> tuple[Design, p
         places = len(stations[pooled].drop_duplicates(["lon", "lat"]))
         note("stations_pooled", stations=pooled.sum(), positions=places)
     with_trends = inputs if trends else [name for name in inputs if name == "vs30"]
-    return Design(inputs, with_trends, interpolate, positions), by_place.ngroup().set_axis(
-        stations["station"]
-    )
+    position_of = by_place.ngroup().set_axis(stations["station"])
+    return Design(inputs, with_trends, interpolate, positions), position_of
 
 
 def _usable_imts(view: Selection) -> list[str]:

@@ -12,10 +12,9 @@ from oq_japan_gmpe.engine.rupture_columns import distance_columns, source_column
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES
-from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.notes import Text, count, note
 from oq_japan_gmpe.sites.parameters import front_distances
-from oq_japan_gmpe.sites.stations import SAME_STATION, is_moved
+from oq_japan_gmpe.sites.stations import SAME_STATION, as_listed, is_moved
 
 #: Ours: from this magnitude, a rupture is too long to be taken for a point unremarked
 LARGE_MAGNITUDE = 7.0
@@ -25,7 +24,7 @@ SAME_EPICENTRE, SAME_MAGNITUDE = 20.0, 1.0
 
 def add_stations(table: Flatfile, stations: pd.DataFrame, origin: str) -> bool:
     """Give each row the values of its station, in place of its own, and say if any has one."""
-    names = table.frame["station"].map(clean)
+    names = as_listed(table.frame["station"], stations)
     is_listed = names.isin(stations.index)
     count("stations_not_listed", ~is_listed, file=origin)
     if "lon" in stations:
@@ -63,7 +62,7 @@ def warn_of_another_earthquake(table: Flatfile, rupture: Any) -> None:
     place = rupture.hypocenter
     repi = geodetic_distance(*table.frame[["lon", "lat"]].to_numpy().T, place.x, place.y)
     moved = (_as_points(table)["repi"] - repi).abs().dropna()
-    mags = table.column("mag").fillna(table.column("mag_jma")).dropna()
+    mags = table.magnitudes().dropna()
     doubts = []
     if len(moved) and moved.median() > SAME_EPICENTRE:
         doubts.append(Text("epicentres_differ", km=moved.median()))
@@ -112,7 +111,7 @@ def add_point_source_distances(table: Flatfile, wanted: Collection[str]) -> None
 
 def count_large_points(table: Flatfile, wanted: Collection[str]) -> None:
     """Great earthquakes taken for points, by us or by the file, as ``measure`` does."""
-    is_large = table.column("mag").fillna(table.column("mag_jma")) >= LARGE_MAGNITUDE
+    is_large = table.magnitudes() >= LARGE_MAGNITUDE
     for name in ("rrup", "rjb"):
         if name in wanted and is_large.any():
             count(

@@ -1,6 +1,5 @@
 """The one way in to any flatfile: read it, fill its gaps and select its rows."""
 
-import tempfile
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +18,7 @@ from oq_japan_gmpe.files.flatfile.columns import DESCRIBING, DISTANCES, MODEL_IN
 from oq_japan_gmpe.files.flatfile.inputs import warn_of_repeats
 from oq_japan_gmpe.files.flatfile.motion import require_credible, screen
 from oq_japan_gmpe.files.flatfile.table import joined
-from oq_japan_gmpe.files.staging import AnyPath, staged_file
+from oq_japan_gmpe.files.staging import AnyPath, scratch_folder, staged_file
 from oq_japan_gmpe.files.tables import write_table
 from oq_japan_gmpe.models.evaluation import normalise_imts, required_inputs
 from oq_japan_gmpe.models.model import load_model
@@ -28,6 +27,7 @@ from oq_japan_gmpe.sites.stations import read_stations
 
 #: All that a model may read
 EVERY_INPUT = ("mag", "rake", "vs30", *DISTANCES, *MODEL_INPUTS)
+WITHOUT_FLATFILE = "the options that read and select records go with `--flatfile`"
 
 
 @recording()
@@ -75,7 +75,7 @@ def write_records(
     """Write records of any layout in ours, a part at a time."""
     parts = _open(source, imts, EVERY_INPUT, reading, select, extras, screens=False)
     columns: dict[str, None] = {}
-    with tempfile.TemporaryDirectory(prefix="oq-japan-") as scratch:
+    with scratch_folder() as scratch:
         # The header needs every part's columns, so the parts wait on disk.
         waiting: list[Path] = []
         count = 0
@@ -123,7 +123,7 @@ def _open(
     """
     The parts of a flatfile, each filled and selected alone, so that unwanted rows never pile up.
     """
-    names = normalise_imts(imts or ())
+    names = normalise_imts(imts)
     gauge = load_model(select.min_predicted[0]) if select.min_predicted else None
     inputs = {*inputs, *(required_inputs(gauge) if gauge else ())}
     for name in extras.keys() - {*inputs, "hypo_depth"}:

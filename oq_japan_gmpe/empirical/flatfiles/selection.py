@@ -36,7 +36,7 @@ class Selection:
         rule = model.description.magnitude.rule
         self._wants_jma = model.description.magnitude.prefers == MJ
         self._scale = "mag_jma" if self._wants_jma else "mag"
-        inputs["mag"] = table.column("mag").fillna(table.column("mag_jma"))
+        inputs["mag"] = table.magnitudes()
         if self._wants_jma:
             jma = table.column("mag_jma")
             if rule:  # undone, for a JMA magnitude must not go through it

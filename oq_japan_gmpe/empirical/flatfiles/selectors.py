@@ -83,9 +83,8 @@ def select_earthquakes(table: Flatfile, select: Selectors) -> None:
         table.drop(table.column("earthquake_type") != kind, "other_type", kind=kind)
     if (select.min_mag, select.max_mag) != (None, None):
         table.require_sound(["mag", "mag_jma"], table.frame.index[table.column("mag").isna()])
-        mags = table.column("mag").fillna(table.column("mag_jma"))
-        name = Text("either_magnitude")
-        _keep_between(table, name, mags, select.min_mag, select.max_mag)
+        limits = select.min_mag, select.max_mag
+        _keep_between(table, Text("either_magnitude"), table.magnitudes(), *limits)
     if (select.min_depth, select.max_depth) != (None, None):
         table.require_sound(["hypo_depth"])
         depths = table.column("hypo_depth")
@@ -129,17 +128,8 @@ def _keep_between(
 ) -> None:
     is_date = pd.api.types.is_datetime64_any_dtype(values)
     table.drop(values.isna(), "nothing_to_select_by", name=name)
+    below, above = ("too_early", "too_late") if is_date else ("below_limit", "above_limit")
     if low is not None:
-        table.drop(
-            values[table.frame.index] < low,
-            "too_early" if is_date else "below_limit",
-            name=name,
-            limit=form.format(low),
-        )
+        table.drop(values[table.frame.index] < low, below, name=name, limit=form.format(low))
     if high is not None:
-        table.drop(
-            values[table.frame.index] > high,
-            "too_late" if is_date else "above_limit",
-            name=name,
-            limit=form.format(high),
-        )
+        table.drop(values[table.frame.index] > high, above, name=name, limit=form.format(high))

@@ -68,7 +68,7 @@ def fit_form(
     otherwise ``"random"``, where each horizontal is an observation.
     """
     choice("form", form, FORMS)
-    names = normalise_imts(imts) if imts else None
+    names = normalise_imts(imts) or None
     select = with_released_keywords(select, max_distance)
     table = open_flatfile(
         flatfile, names, FORM_INPUTS, reading=reading, select=select, extras=extras

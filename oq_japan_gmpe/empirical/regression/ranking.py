@@ -51,21 +51,13 @@ class WeightedResiduals(ResidualTables):
 
     #: The models' LLH weights at each IMT and at ``"all"``, with their bootstrap
     weights: pd.DataFrame
-
-
-class Ranking(NamedTuple):
-    """The residuals, scores and weights of several models on one flatfile."""
-
-    tables: ResidualTables
-    #: The models' LLH weights at each IMT and at ``"all"``, with their bootstrap
-    weights: pd.DataFrame
     #: The reason why a model's scores may flatter it, by model
-    caveats: dict[str, Text]
+    _caveats: dict[str, Text]
 
 
 def rank(
     table: Flatfile, loaded: list[Model], names: Sequence[str], include_out_of_range: bool
-) -> Ranking:
+) -> WeightedResiduals:
     """The residuals, scores and weights of the models, for each of the IMTs that are named."""
     views = [Selection(table, model) for model in loaded]
     shown = ["event", "station", "mag", "mag_jma", table.distance, "vs30"]
@@ -100,8 +92,11 @@ def rank(
         }
     for caveat in caveats.values():
         restate(caveat)
-    found = _long_table(frames, described, table), pd.DataFrame(ranking)[_RANKING]
-    return Ranking(ResidualTables(*found), weights.weigh(loaded, likelihoods), caveats)
+    found = WeightedResiduals(
+        _long_table(frames, described, table), pd.DataFrame(ranking)[_RANKING]
+    )
+    found.weights, found._caveats = weights.weigh(loaded, likelihoods), caveats
+    return found
 
 
 def _predicts(view: Selection, imt: str) -> bool:

@@ -142,7 +142,7 @@ def cross_validate(
 def _open(
     flatfile: Source | Flatfile, imts: Sequence[str] | None, **options: Any
 ) -> tuple[Selection, list[str]]:
-    names, model = normalise_imts(imts) if imts else None, load_model("MolasYamazaki1996")
+    names, model = normalise_imts(imts) or None, load_model("MolasYamazaki1996")
     table = open_flatfile(flatfile, names, STATION_TERM_INPUTS, **options)
     shortest, *_, longest = paper.MolasYamazaki1996.PERIODS
     names = names or [

@@ -113,9 +113,9 @@ def write_trees(
             note("tree_remark", file=paths[-1].name, remark=remark)
         for remark in unlike:
             note("tree_mixes_components", file=paths[-1].name, remark=remark)
-        method = f"Weights in proportion to 2^-LLH, on {rows['events'].max()} earthquakes."
-        comments = [method, *(f"Warning: {one}." for one in cautions)]
-        comments += [f"Note: {one}." for one in (*notes, *unlike)]
+        comments = [Text("weights_method", events=rows["events"].max())]
+        comments += [Text("tree_warning", remark=one) for one in cautions]
+        comments += [Text("tree_note", remark=one) for one in (*notes, *unlike)]
         write_logic_tree({region: branches}, paths[-1], comments)
     return paths
 
@@ -153,7 +153,6 @@ def _on_one_component(models: list[Model]) -> tuple[list[Model], list[Text], lis
         return models, [], []
     branches, notes, unlike = [], [], []
     for model in models:
-        name = type(model.gsim).__name__
         if model.component not in ("geometric_mean", "random"):
             options = {**model.options, "component": "geometric_mean"}
             is_twin = any(
@@ -165,7 +164,7 @@ def _on_one_component(models: list[Model]) -> tuple[list[Model], list[Text], lis
             takes_it = "component" in inspect.signature(type(model.gsim).__init__).parameters
             if model.description.relation and takes_it and not is_twin:
                 notes.append(Text("put_on_geometric_mean", model=model.label))
-                model = replace(build_model(name, options), weights=model.weights)
+                model = replace(build_model(model.name, options), weights=model.weights)
             else:
                 unlike.append(Text("keeps_component", model=model.label, component=model.component))
         branches.append(model)

@@ -18,15 +18,14 @@ from oq_japan_gmpe.files.flatfile.request import Request
 from oq_japan_gmpe.files.flatfile.table import LABELS_PER_FILE, Flatfile
 from oq_japan_gmpe.files.flatfile.translation import Translation
 from oq_japan_gmpe.files.flatfile.validation import validate
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.files.tables.sheets import open_sheet
 from oq_japan_gmpe.notes import Text, count, current_account, note
 from oq_japan_gmpe.notes.account import Account
 from oq_japan_gmpe.notes.text import abridged
 
 #: A file, a folder or a DataFrame, or several
-Source: TypeAlias = (
-    str | os.PathLike[str] | pd.DataFrame | Sequence[str | os.PathLike[str] | pd.DataFrame]
-)
+Source: TypeAlias = AnyPath | pd.DataFrame | Sequence[AnyPath | pd.DataFrame]
 
 #: Tables that hold no records themselves
 _LOOKUP_TABLES = (bulletin.STATION_LIST, nied.SOURCES, nied.SITES)

@@ -1,13 +1,13 @@
 """What the user says about a file, and what a run wants from it."""
 
-import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from oq_japan_gmpe.common.checks import choice
+from oq_japan_gmpe.common.checks import choice, listed
 from oq_japan_gmpe.common.quantities import RECORD_UNITS
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.flatfile.columns import DESCRIBING_UNITS, MOTION_SUFFIXES
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.files.units import DIMENSIONS, parse_unit
 
 SPECTRUM_FAMILIES = {"absolute": "SA", "pseudo": "PSA"}
@@ -29,9 +29,9 @@ class Reading:
     #: Whether the accelerations of the spectra are ``"absolute"`` or ``"pseudo"``
     spectra: str | None = None
     #: An NRML rupture, which gives the earthquake and the distances
-    rupture: str | os.PathLike[str] | None = None
+    rupture: AnyPath | None = None
     #: A table of ``station`` with any of ``vs30``, ``site_class``, ``lon`` and ``lat``
-    stations: str | os.PathLike[str] | None = None
+    stations: AnyPath | None = None
     #: The columns and the coordinate system of that table, as in :func:`hazard`
     site_columns: Mapping[str, str | int] | None = None
     crs: str | None = None
@@ -49,7 +49,7 @@ class Reading:
         """The stated unit of a family or a describing column. Naming it overrules a heading."""
         known = {one.lower(): one for one in (*RECORD_UNITS, *DESCRIBING_UNITS)}
         named, general = {}, {}
-        for text in [self.units] if isinstance(self.units, str) else self.units:
+        for text in listed(self.units):
             target, _, written = (part.strip() for part in text.rpartition("="))
             unit = parse_unit(written)
             if target.lower() in known:

@@ -53,6 +53,10 @@ class Flatfile(Table):
         """A column, all missing if there is none."""
         return self.frame[name] if name in self.frame else pd.Series(np.nan, self.frame.index)
 
+    def magnitudes(self) -> pd.Series:
+        """Each row's Mw, or its JMA magnitude if it has none."""
+        return self.column("mag").fillna(self.column("mag_jma"))
+
     def drop(self, unwanted: Any, code: str, /, **values: Any) -> None:
         """Leave out rows, and count them in the note with this code."""
         if (is_unwanted := np.asarray(unwanted, bool)).any():

@@ -1,5 +1,6 @@
 """Turns a table in any layout into ours: its names, units and components."""
 
+import functools
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,6 +15,7 @@ from oq_japan_gmpe.files.flatfile.headings import Column, Headings
 from oq_japan_gmpe.files.flatfile.layouts import OURS
 from oq_japan_gmpe.files.flatfile.request import SPECTRUM_FAMILIES
 from oq_japan_gmpe.files.flatfile.table import BadCells, Flatfile
+from oq_japan_gmpe.files.tables.names import by_distinct
 from oq_japan_gmpe.files.tables.numbers import FLAG_COLUMNS, NumberReader
 from oq_japan_gmpe.files.tables.reader import read_chunks
 from oq_japan_gmpe.files.tables.sheets import Sheet, checking_repeats
@@ -153,10 +155,8 @@ class Translation:
             return None
         suffix, origin = self._usual_suffix(bare[0])
         if self.reading.component:
-            suffix, origin = (
-                self.reading.component.replace("vertical", "v"),
-                Text("by_component_option"),
-            )
+            suffix = self.reading.component.replace("vertical", "v")
+            origin = Text("by_component_option")
         elif suffix != "v" and (percentile := self._single(table, "rotd")) is not None:
             suffix, origin = f"rotd{percentile:g}", Text("by_percentile_column")
             if percentile not in (50, 100):
@@ -199,14 +199,7 @@ class Translation:
 
     def _describing_values(self, table: Flatfile, column: Column, values: pd.Series) -> pd.Series:
         if column.name in _TEXT:
-            codes, distinct = pd.factorize(values)
-            names = [np.nan if _MISSING_NAME.fullmatch(text) else text for text in distinct]
-            if self.layout is not OURS and column.name in ("event", "station"):
-                # Numbers that have been through a spreadsheet
-                names = [
-                    re.sub(r"^(\d+)\.0$", r"\1", n) if isinstance(n, str) else n for n in names
-                ]
-            return pd.Series(np.array(names, dtype=object)[codes], values.index)
+            return by_distinct(values, functools.partial(self._text_value, column), np.nan)
         wanted = DESCRIBING_UNITS.get(column.name)
         unit = self.reading.unit_of(column.name, column.unit) if wanted else None
         may_be_metres = column.name == "hypo_depth" and self.layout.may_give_depth_in_metres
@@ -217,6 +210,12 @@ class Translation:
             note("column_unit", name=column.name, unit=unit)
         values = self._converted(column, values, unit or wanted or "", wanted or "")
         return values.mask(values == 0) if column.name == "vs30" else values
+
+    def _text_value(self, column: Column, text: str) -> str | float:
+        if _MISSING_NAME.fullmatch(text):
+            return np.nan
+        is_name = self.layout is not OURS and column.name in ("event", "station")
+        return re.sub(r"^(\d+)\.0$", r"\1", text) if is_name else text  # as a spreadsheet left it
 
     def _converted(self, column: Column, values: pd.Series, unit: str, wanted: str) -> pd.Series:
         if self.layout.missing:

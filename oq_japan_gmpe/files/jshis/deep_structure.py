@@ -1,7 +1,6 @@
 """J-SHIS's deep structure on the 1 km mesh, for the depth to Vs 1400 m/s."""
 
 import csv
-import os
 from collections.abc import Collection, Iterator
 
 import pandas as pd
@@ -14,6 +13,7 @@ from oq_japan_gmpe.files.archives import TextFile
 from oq_japan_gmpe.files.jshis import cells
 from oq_japan_gmpe.files.jshis.mesh import Header, header_with
 from oq_japan_gmpe.files.jshis.text import text_files
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.files.tables.numbers import NumberReader
 from oq_japan_gmpe.notes import Text
 
@@ -23,7 +23,7 @@ _COLUMN = "D17"
 _SHALLOWEST = 1.0
 
 
-def depths_at(path: str | os.PathLike[str], lon: pd.Series, lat: pd.Series) -> pd.Series:
+def depths_at(path: AnyPath, lon: pd.Series, lat: pd.Series) -> pd.Series:
     """In m, from a depth file, or a folder or zip of them; NaN where it has no cell."""
     headers = {file: header_with(file, _COLUMN) for file in text_files(path, bool)}
     if not any(headers.values()):

@@ -12,6 +12,7 @@ from oq_japan_gmpe.files.archives import TextFile
 from oq_japan_gmpe.files.jshis.groups import KIND_CODES, Groups, reading
 from oq_japan_gmpe.files.jshis.rows import rows_of
 from oq_japan_gmpe.files.jshis.text import every_file, is_collection
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.notes import Text
 
 CASES = {"average": "AVR", "maximum": "MAX"}
@@ -106,7 +107,7 @@ class Download:
                 yield part.group, words[part.case]
 
 
-def open_download(path: str | os.PathLike[str], case: str | None = None) -> Download:
+def open_download(path: AnyPath, case: str | None = None) -> Download:
     """Without a ``case``, the average is taken wherever the files have it."""
     if not (is_collection(path) and os.path.exists(path)):
         raise InputError(f"{path}: J-SHIS's source model is a folder or a zip of many files")

@@ -1,6 +1,5 @@
 """J-SHIS's named faults: rectangles (``SHP_TYPE1``) and clouds of points (``SHP_TYPE2``)."""
 
-import os
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -21,6 +20,7 @@ from oq_japan_gmpe.files.jshis.groups import (
 )
 from oq_japan_gmpe.files.jshis.rows import Row, following, rows_of
 from oq_japan_gmpe.files.jshis.text import is_collection, text_files
+from oq_japan_gmpe.files.staging import AnyPath
 
 #: What each cell of a row can hold, after its number and its position in the old Tokyo datum
 PLACE = {"longitude": (110, 160), "latitude": (15, 55), "depth": (0, 700)}
@@ -54,7 +54,7 @@ class Fault:
     pattern: str = ""
 
 
-def read_faults(path: str | os.PathLike[str], without: Sequence[str] | str = ()) -> list[Fault]:
+def read_faults(path: AnyPath, without: Sequence[str] | str = ()) -> list[Fault]:
     """Those of a file, or of every such file in a folder or zip, but for the groups ``without``."""
     by_group: dict[str, list[TextFile]] = {}
     for file in text_files(path, lambda name: bool(re.search("SHP_TYPE[12]", name))):
@@ -75,9 +75,7 @@ def read_faults(path: str | os.PathLike[str], without: Sequence[str] | str = ())
     )
 
 
-def list_faults(
-    path: str | os.PathLike[str], word: str = "", without: Sequence[str] | str = ()
-) -> pd.DataFrame:
+def list_faults(path: AnyPath, word: str = "", without: Sequence[str] | str = ()) -> pd.DataFrame:
     """J-SHIS's faults in a file, folder or zip: all, or those with the word in the code or name."""
     faults = read_faults(path, without)
     rows = [

@@ -1,15 +1,16 @@
 """J-SHIS's groups of earthquakes, and how each shakes the ground: ``ATTENUATION_FORMULA``."""
 
 import contextlib
-import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from oq_japan_gmpe.common.checks import listed
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.archives import TextFile
 from oq_japan_gmpe.files.jshis.rows import Row, rows_of
 from oq_japan_gmpe.files.jshis.text import is_collection, text_files
+from oq_japan_gmpe.files.staging import AnyPath
 
 T = TypeVar("T")
 
@@ -102,8 +103,7 @@ class Without(set[str]):
     """The groups to leave out, as the user typed them: ``PSE_BCHTN``, or ``BCHTN`` for short."""
 
     def __init__(self, typed: Sequence[str] | str = ()) -> None:
-        text = " ".join([typed] if isinstance(typed, str) else typed)
-        super().__init__(text.upper().replace(",", " ").split())
+        super().__init__(" ".join(listed(typed)).upper().replace(",", " ").split())
 
     def words_for(self, group: str) -> set[str]:
         """Those that name this group."""
@@ -162,7 +162,7 @@ def _coded(row: Row, index: int, name: str, meanings: Mapping[int, T]) -> T:
     return meanings[round(row.number(index, f"a code {name}", min(meanings), max(meanings)))]
 
 
-def groups_beside(faults: str | os.PathLike[str], without: Without) -> Groups:
+def groups_beside(faults: AnyPath, without: Without) -> Groups:
     """From an ATTENUATION_FORMULA.csv among or beside the faults, if there is one."""
     if is_collection(faults):
         return read_groups(text_files(faults, lambda name: "ATTENUATION_FORMULA" in name), without)

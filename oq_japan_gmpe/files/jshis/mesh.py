@@ -1,7 +1,6 @@
 """J-SHIS's Vs30 on the 250 m mesh: a tile, a folder of tiles, or the national file."""
 
 import itertools
-import os
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -17,6 +16,7 @@ from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.archives import TextFile
 from oq_japan_gmpe.files.jshis import cells
 from oq_japan_gmpe.files.jshis.text import delimiter_of, is_collection, text_files
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.notes import Text, note
 
 ROWS_PER_READ = 500_000
@@ -32,7 +32,7 @@ class Header(NamedTuple):
     value: int
 
 
-def is_mesh(path: str | os.PathLike[str]) -> bool:
+def is_mesh(path: AnyPath) -> bool:
     """Whether a site model is to be read as J-SHIS's."""
     return is_collection(path) or header_with(text_files(path, bool)[0]) is not None
 
@@ -43,7 +43,7 @@ def not_a_mesh(path: object) -> InputError:
 
 
 def read_mesh(
-    path: str | os.PathLike[str], box: Box | None = None, step: int = 1, near: Sequence[Box] = ()
+    path: AnyPath, box: Box | None = None, step: int = 1, near: Sequence[Box] = ()
 ) -> pd.DataFrame:
     """
     ``mesh_code``, ``lon``, ``lat`` and ``vs30`` of the cells that have a Vs30.

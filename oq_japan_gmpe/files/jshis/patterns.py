@@ -1,13 +1,13 @@
 """The weights of the patterns in which a group may break. J-SHIS's files hold none."""
 
 import math
-import os
 import re
 from collections.abc import Collection
 from fractions import Fraction
 from typing import NamedTuple
 
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.files.tables import read_table
 from oq_japan_gmpe.files.tables.names import is_total
 from oq_japan_gmpe.files.tables.numbers import clean
@@ -58,7 +58,7 @@ class Weighting(NamedTuple):
     unknown: int = 0
 
 
-def read_weights(path: str | os.PathLike[str]) -> Weights:
+def read_weights(path: AnyPath) -> Weights:
     """A table of ``pattern``, such as ``AN001`` or ``ANN80+ANN70``, and ``weight``."""
     table = read_table(path, ["weight"], ["pattern", "code"], _HEADINGS, _column_of)
     rows = table.frame

@@ -1,18 +1,18 @@
 """J-SHIS's files, loose or in folders and zips, as downloaded or as saved again."""
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 
 from oq_japan_gmpe.files.archives import TextFile, zipped_names
+from oq_japan_gmpe.files.staging import AnyPath
 
 
-def is_collection(path: str | os.PathLike[str]) -> bool:
+def is_collection(path: AnyPath) -> bool:
     """Whether this is a folder or a zip. A workbook is a zip too, but has another ending."""
     return Path(path).is_dir() or Path(path).suffix.lower() == ".zip"
 
 
-def text_files(path: str | os.PathLike[str], is_wanted: Callable[[str], bool]) -> list[TextFile]:
+def text_files(path: AnyPath, is_wanted: Callable[[str], bool]) -> list[TextFile]:
     """The file itself, or the CSV files with a wanted name in a folder or zip, however deep."""
     if not is_collection(path):
         return [TextFile(Path(path))]
@@ -20,7 +20,7 @@ def text_files(path: str | os.PathLike[str], is_wanted: Callable[[str], bool]) -
     return [one for one in tables if is_wanted(one.name.upper())]
 
 
-def every_file(collection: str | os.PathLike[str]) -> list[TextFile]:
+def every_file(collection: AnyPath) -> list[TextFile]:
     """All that a folder or zip holds, but for hidden files."""
     path = Path(collection)
     found: list[TextFile] = []

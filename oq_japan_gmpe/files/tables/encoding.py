@@ -8,7 +8,7 @@ import re
 from typing import Any, NamedTuple, TextIO
 
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.staging import note_input
+from oq_japan_gmpe.files.staging import AnyPath, note_input
 from oq_japan_gmpe.notes import Text, note
 
 MAX_BYTES = 8 * 2**30
@@ -89,7 +89,7 @@ def _japanese_share(content: bytes, encoding: str) -> float:
     return sum(b"\x81" < code < b"\x98\x73" for code in codes) / max(len(codes), 1)
 
 
-def open_text(path: str | os.PathLike[str]) -> TextIO:
+def open_text(path: AnyPath) -> TextIO:
     """A user's text file, with its line endings as they are."""
     return open(path, encoding=detect_encoding(path), errors=STRAY_BYTES, newline="")
 
@@ -99,7 +99,7 @@ def parse_json(text: str) -> Any:
     return json.loads(re.sub(r"\\[\\x]", lambda found: found[0].replace("x", r"\x"), text))
 
 
-def detect_encoding(path: str | os.PathLike[str]) -> str:
+def detect_encoding(path: AnyPath) -> str:
     """The file's encoding, with a warning if it is in doubt or if some bytes do not fit it."""
     note_input(path)
     try:
@@ -127,7 +127,7 @@ def detect_encoding(path: str | os.PathLike[str]) -> str:
     raise InputError(f"{path}: not text in UTF-8, UTF-16 or Shift-JIS; save it as UTF-8 CSV")
 
 
-def _lines_beyond_ascii(path: str | os.PathLike[str]) -> dict[int, bytes]:
+def _lines_beyond_ascii(path: AnyPath) -> dict[int, bytes]:
     with open(path, encoding="latin-1", newline="") as file:  # bytes, but with any line ending
         found = (
             (n, line.encode("latin-1")) for n, line in enumerate(file, 1) if not line.isascii()
@@ -147,7 +147,7 @@ def _note_doubt(path: object, lines: dict[int, bytes], encoding: str, is_sure: b
     note("encoding_guessed", path=path, encoding=_NAMES[encoding], example=example, row=number)
 
 
-def _decodes(path: str | os.PathLike[str], encoding: str) -> bool:
+def _decodes(path: AnyPath, encoding: str) -> bool:
     lines = 0
     try:
         with open(path, encoding=encoding) as file:

@@ -1,6 +1,8 @@
 """The names in a table's cells."""
 
 import re
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +25,11 @@ def is_total(names: pd.Series, or_short: bool = False) -> pd.Series:
     # With a colon or a count after it, a short word is no station's code.
     ending = r"\s*(?:[:：]|[(（]\s*n\s*=.*[)）])"
     label = re.compile(rf"(?:{words})(?:{ending})?|(?:{_SHORT_TOTAL}){ending}", re.IGNORECASE)
-    codes, distinct = pd.factorize(names)
-    verdicts = [bool(label.fullmatch(str(name))) for name in distinct]
-    return pd.Series(np.array([*verdicts, False])[codes], names.index)  # a missing name is -1
+    return by_distinct(names, lambda name: bool(label.fullmatch(str(name))), False)
+
+
+def by_distinct(cells: pd.Series, read: Callable[[Any], Any], missing: Any) -> pd.Series:
+    """What ``read`` gives for each cell, or ``missing``. Most columns repeat their cells."""
+    codes, distinct = pd.factorize(cells)
+    found = np.array([*map(read, distinct), missing], bool if type(missing) is bool else object)
+    return pd.Series(found[codes], cells.index)  # a missing cell's code is -1

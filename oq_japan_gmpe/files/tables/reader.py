@@ -1,7 +1,6 @@
 """Reads chosen columns of a table, in time and memory linear in its rows."""
 
 import itertools
-import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +10,7 @@ import pandas as pd
 
 from oq_japan_gmpe.common.progress import track
 from oq_japan_gmpe.errors import InputError, did_you_mean
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.files.tables.names import as_typed
 from oq_japan_gmpe.files.tables.numbers import FLAG_COLUMNS, NumberReader, clean
 from oq_japan_gmpe.files.tables.sheets import Sheet, checking_repeats, open_sheet
@@ -62,7 +62,7 @@ class Table:
 
 
 def read_table(
-    path: str | os.PathLike[str],
+    path: AnyPath,
     required: Sequence[str],
     optional: Collection[str] = (),
     text: Collection[str] = (),

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TextIO
 import pandas as pd
 
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.files.staging import note_input
+from oq_japan_gmpe.files.staging import AnyPath, note_input
 from oq_japan_gmpe.files.tables.encoding import open_text
 from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.files.tables.station_list import read_station_list
@@ -59,7 +59,7 @@ class Sheet(NamedTuple):
 
 @contextlib.contextmanager
 def open_sheet(
-    source: str | os.PathLike[str] | pd.DataFrame,
+    source: AnyPath | pd.DataFrame,
     score: Score,
     as_typed: bool = False,
     is_data: RowTest = _never,
@@ -118,7 +118,7 @@ def _same_value(first: str, second: str) -> bool:
         return False
 
 
-def is_workbook(path: str | os.PathLike[str]) -> bool:
+def is_workbook(path: AnyPath) -> bool:
     """Whether the file is an xlsx workbook, which is a zip archive too."""
     try:
         with zipfile.ZipFile(path) as archive:

@@ -8,6 +8,8 @@ from typing import TextIO
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.files.staging import AnyPath
+
 #: A spreadsheet runs a cell that starts with one of these as a formula
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 #: Dashes for "none" and a negative number are no formulas
@@ -29,9 +31,7 @@ def unescape(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and escape(cell[1:]) == cell else cell
 
 
-def write_table(
-    frame: pd.DataFrame, target: str | os.PathLike[str] | TextIO, header: bool = True
-) -> None:
+def write_table(frame: pd.DataFrame, target: AnyPath | TextIO, header: bool = True) -> None:
     """Write UTF-8 CSV with six significant digits, and coordinates to about a metre."""
     with contextlib.ExitStack() as opened:
         if isinstance(target, str | os.PathLike):

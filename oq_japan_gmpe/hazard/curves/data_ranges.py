@@ -25,7 +25,7 @@ from oq_japan_gmpe.hazard.sources.types import (
     Source,
 )
 from oq_japan_gmpe.hazard.trees.logic_trees import HazardTrees, LogicTree
-from oq_japan_gmpe.models.geometry import Geometry, profile
+from oq_japan_gmpe.models.geometry import ordinary_inputs
 from oq_japan_gmpe.models.ranges import WARNED_SHARE
 from oq_japan_gmpe.notes import Text, note
 from oq_japan_gmpe.ruptures.faults import middle_of
@@ -81,7 +81,7 @@ def estimated_shares(
     note("shares_estimated", sites=len(sampled))
     models = [model for tree in trees for model in tree.models]
     # The inputs that no range concerns, such as the dip, are those of one ordinary rupture.
-    usual = profile(Geometry().rupture(7.0), models, [50.0], "rrup").iloc[0].to_dict()
+    usual = ordinary_inputs(models)
     ruptures = _ruptures(job, sampled.to_numpy())
     ruptures = ruptures.assign(**{name: x for name, x in usual.items() if name not in ruptures})
     sums = disaggregate(job, ruptures, levels, (), ())

@@ -109,21 +109,21 @@ def _blank_out_of_reach(curves: Sequence[Curves], job: ClassicalJob, places: Sit
 
 
 def _note_unreached(curves: Sequence[Curves], poes: Sequence[float]) -> None:
-    """Note each model whose curves end before they reach one of the probabilities."""
-    found: dict[tuple[str, str], dict[str, np.ndarray]] = {}
-    for one in curves:
-        ends = {
-            "curve_stays_below": one.poes[:, :1] < poes,
-            "curve_stays_above": one.poes[:, -1:] > poes,
-        }
-        for code, is_beyond in ends.items():
-            if (is_empty := is_beyond & np.isnan(one.at_poes)).any():
-                found.setdefault((code, one.model), {})[one.imt] = is_empty
-    for (code, model), by_imt in found.items():
-        is_empty = np.any(list(by_imt.values()), axis=0)
-        listed = [f"{poe:g}" for poe in np.array(poes)[is_empty.any(axis=0)]]
-        sites = is_empty.any(axis=1).sum()
-        note(code, model=model, imts=abridged(list(by_imt), 3), sites=sites, poes=listed)
+    """Note the curves that end before they reach one of the probabilities, once for each end."""
+    ends = {
+        "curve_stays_below": [one.poes[:, :1] < poes for one in curves],
+        "curve_stays_above": [one.poes[:, -1:] > poes for one in curves],
+    }
+    for code, is_beyond in ends.items():
+        is_empty = np.isnan([one.at_poes for one in curves]) & is_beyond
+        if own := [one for one, empty in zip(curves, is_empty, strict=True) if empty.any()]:
+            note(
+                code,
+                models=list(dict.fromkeys(one.model for one in own)),
+                imts=abridged(list(dict.fromkeys(one.imt for one in own)), 3),
+                sites=is_empty.any(axis=(0, 2)).sum(),
+                poes=[f"{poe:g}" for poe in np.array(poes)[is_empty.any(axis=(0, 1))]],
+            )
 
 
 def _tree_curves(

@@ -173,6 +173,5 @@ class _Part(NamedTuple):
 
     def options(self) -> dict[str, Any]:
         """This part's options for ``HazardBranch``."""
-        held = {type(self.model.gsim).__name__: self.model.options}
         ground = {"vs30": self.vs30} if self.vs30 else {}
-        return {"imts": " ".join(self.imts), **ground, "gmpe": held}
+        return {"imts": " ".join(self.imts), **ground, "gmpe": self.model.nested}

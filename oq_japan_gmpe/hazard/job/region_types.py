@@ -59,7 +59,7 @@ def in_job(
     inner = Scale("Mw", group.mag_conversion).applied_to(for_group(model, group))
     own, found, built = inner.description, {}, {}
     for imt in imts:
-        name, options = type(inner.gsim).__name__, inner.options
+        name, options = inner.name, inner.options
         changes = {}
         if own.magnitude.takes == MJ and group.mag_conversion != "none":
             changes["mag_conversion"] = group.mag_conversion

@@ -1,7 +1,6 @@
 """From J-SHIS's download to sources, with an account of every file and every source."""
 
 import math
-import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -27,6 +26,7 @@ from oq_japan_gmpe.files.jshis.groups import (
     reading,
     says_made_up,
 )
+from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.hazard.sources.types import (
     Background,
     Characteristic,
@@ -65,7 +65,7 @@ class SourceOptions:
     #: ``"average"`` or ``"maximum"``; by default the average wherever the files have it
     case: str | None = None
     #: A table of ``pattern`` and ``weight``, for any of the groups that break in patterns
-    weights: str | os.PathLike[str] | None = None
+    weights: AnyPath | None = None
     #: The largest JMA magnitude of the crustal background
     crustal_max_mag: float = 7.3
     #: The largest JMA magnitude in a plate zone that has no file of large earthquakes
@@ -77,7 +77,7 @@ class SourceOptions:
 class NationalModel:
     """The sources of one download. ``inventory`` says what became of each file and source."""
 
-    def __init__(self, path: str | os.PathLike[str], years: float, options: SourceOptions) -> None:
+    def __init__(self, path: AnyPath, years: float, options: SourceOptions) -> None:
         self.years = activity.checked_years(years)
         for name in ("crustal_max_mag", "plate_max_mag"):
             number(name, getattr(options, name), 5.5, 9)

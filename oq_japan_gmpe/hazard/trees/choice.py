@@ -25,7 +25,7 @@ from oq_japan_gmpe.models.model import load_models
 def choose_trees(
     models: Sequence[Any] | str,
     logic_tree: AnyPath | None,
-    imts: Sequence[str],
+    imts: Sequence[str] | str,
     component: str | None,
     intensity_relation: str | None,
     design: bool,

@@ -108,9 +108,6 @@ def _vertical(tree: LogicTree, ratios: Sequence[Model]) -> LogicTree:
 
 
 def _times(model: Model, ratio: Model) -> Model:
-    parts = {"gmpe": model, "ratio": ratio}
-    made = build_model(
-        "VerticalGMPE", {x: {type(y.gsim).__name__: y.options} for x, y in parts.items()}
-    )
+    made = build_model("VerticalGMPE", {"gmpe": model.nested, "ratio": ratio.nested})
     other = "" if ratio.label == _USUAL_RATIO else f" and {ratio.label}"  # a label is an identity
     return replace(made, label=f"Vertical from {model.label}{other}", weights=model.weights)

@@ -6,7 +6,7 @@ import pandas as pd
 from oq_japan_gmpe.common.site_parameters import REFERENCE_DEPTH
 from oq_japan_gmpe.hazard.trees.logic_trees import LogicTree
 from oq_japan_gmpe.models.evaluation import evaluate
-from oq_japan_gmpe.models.geometry import Geometry, profile
+from oq_japan_gmpe.models.geometry import ordinary_inputs
 from oq_japan_gmpe.models.model import Model
 from oq_japan_gmpe.notes import muted
 
@@ -34,8 +34,7 @@ class DryRun:
 
     def _medians(self, model: Model, imt: str, sites: pd.DataFrame) -> np.ndarray:
         if model.label not in self._ruptures:
-            rows = profile(Geometry().rupture(7.0), [model], [50.0], "rrup")
-            self._ruptures[model.label] = rows.iloc[0].to_dict()
+            self._ruptures[model.label] = ordinary_inputs([model])
         with muted():
             found = evaluate(model, imt, sites.assign(**self._ruptures[model.label]))
         return found["median"].to_numpy()

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from openquake.hazardlib.gsim.base import registry
 
-from oq_japan_gmpe.common.checks import choice
+from oq_japan_gmpe.common.checks import choice, listed
+from oq_japan_gmpe.common.description import central
 from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.components import COMPONENTS
 from oq_japan_gmpe.engine.descriptions import TRTS
@@ -89,8 +90,8 @@ class LogicTree:
 
     def component_of(self, imt: str) -> str:
         """The component of its results for an IMT, which all its branches must share."""
-        held = {x.converted(imt, self.component)[0] for x in self.counted(imt)}
-        if len(held := {one.replace("random", "geometric_mean") for one in held}) > 1:
+        held = {central(x.converted(imt, self.component)[0]) for x in self.counted(imt)}
+        if len(held) > 1:
             raise InputError(
                 f"the branches of the logic tree give {imt} on different components, "
                 f"{' and '.join(sorted(held))}, so they have no mean"
@@ -125,7 +126,7 @@ def named_trees(
 ) -> list[LogicTree]:
     """The trees that the user names: the logic tree's file, and then each model or family."""
     found = [] if logic_tree is None else [_read_tree(logic_tree, intensity_relation)]
-    for spec in [models] if isinstance(models, str) else models:
+    for spec in listed(models):
         label, members = _family(spec)
         members = load_models(members, False, intensity_relation)
         if members[0].weights:
@@ -151,8 +152,7 @@ def _family(spec: Any) -> tuple[str, list[Any]]:
 def _read_tree(path: AnyPath, intensity_relation: str | None) -> LogicTree:
     names = {name.lower(): name for name in branch_set_names(path)}
     if others := names.keys() - {"*", *map(str.lower, TRTS.values())}:
-        listed = [names[name] for name in sorted(others)]
-        note("trts_unused", path=path, trts=listed)
+        note("trts_unused", path=path, trts=[names[name] for name in sorted(others)])
     kinds: dict[str, tuple[str, ...]] = {}
     for kind, region in TRTS.items():
         if name := names.get(region.lower(), names.get("*")):

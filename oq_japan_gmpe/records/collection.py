@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.common.checks import choice, listed, number
-from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.flatfile.request import check_station_options
 from oq_japan_gmpe.files.staging import AnyPath, account_beside, scratch_folder
 from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.notes import count, current_account, isolated, note
@@ -51,8 +51,7 @@ class Supplements:
 
     def __post_init__(self) -> None:
         choice("sensor", self.sensor, SENSORS)
-        if (self.site_columns or self.crs) and not self.stations:
-            raise InputError("`--site-columns` and `--crs` describe the table of `--stations`")
+        check_station_options(self.stations, self.site_columns, self.crs)
         if self.unit is not None:
             gal_per(self.unit)
         if self.dt is not None:
@@ -195,7 +194,10 @@ def _listed_sites(
     keys = as_listed(pd.Series(names, dtype=object), stations)
     if file:
         count("unlisted_stations", np.array(names)[~keys.isin(stations.index)], file=file)
-    return [row.dropna().to_dict() for _, row in stations.reindex(keys).iterrows()]
+    found = stations.reindex(keys)
+    for name, values in found.items():
+        count("filled_from_file", values.count(), name=name, file=file)
+    return [row.dropna().to_dict() for _, row in found.iterrows()]
 
 
 def _describe(entries: list[Entry], known: dict[str, float]) -> Entry:

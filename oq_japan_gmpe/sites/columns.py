@@ -18,8 +18,10 @@ SiteColumns = Mapping[str, str | int]
 
 POSITIONS = ("lon", "lat", "easting", "northing", "mesh_code")
 
+#: The names of the columns of plane coordinates
+PLANE_AXES = ("x", "y", "easting", "northing")
 #: What lists write for a number that they lack
-UNKNOWN = ("不明", "未定", "未調査", "なし", "無し", "－", "―", "unknown")
+UNKNOWN = ("不明", "未定", "未調査", "なし", "無し", *"－―ー—", "unknown")
 
 #: By our name: a heading in lower case, less its unit and anything in brackets
 _HEADINGS = {
@@ -35,7 +37,7 @@ _HEADINGS = {
     "x": r"x_?(?:座標|coord(?:inate)?)?|座標_?x",
     "y": r"y_?(?:座標|coord(?:inate)?)?|座標_?y",
 }
-_UNIT = r"(?:[(\[]\s*|[ _])(k?m(?:/s)?)(?:ec)?\s*(?:[)\]]|$)"
+_UNIT = r"(?:[(\[:]\s*|[ _])(k?m(?:/s)?)(?:ec)?\s*(?:[)\]]|$)"
 
 #: The headings that may hold something that we need, by the option that would name it
 _LOOKS_LIKE = {
@@ -75,6 +77,8 @@ class Header:
         self.named = {name: str(given).strip() for name, given in named.items()}
         self.parameters = parameters
         self._numbered = {x: int(y) - 1 for x, y in self.named.items() if y.isdecimal()}
+        if -1 in self._numbered.values():
+            raise InputError("`--site-columns` counts the columns from 1, so there is no column 0")
 
     def score(self, cells: Sequence[str]) -> int:
         """How likely a row is to be the header. Rows of data all score alike."""
@@ -85,7 +89,10 @@ class Header:
         named = set(map(_folded, cells)) & set(map(_folded, self.named.values()))
         numbered = {cells[x].strip().lower() for x in self._numbered.values() if x < len(cells)}
         is_filled = 0 < len(numbered - {"", "-", "n/a", *UNKNOWN}) == len(self._numbered)
-        return 2 * (len(axes) + len(named) + is_filled) + len(names)
+        # In a header of several rows, the upper ones may have more names, but not the positions.
+        given = {_folded(x) for name, x in self.named.items() if name in POSITIONS} & named
+        has_positions = max(len(axes), len(given), len(names.intersection(PLANE_AXES))) > 1
+        return 20 * has_positions + 2 * (len(axes) + len(named) + is_filled) + len(names)
 
     def is_data(self, cells: Sequence[str]) -> bool:
         """Whether a row has positions, or else site parameters, in the numbered columns."""
@@ -99,6 +106,8 @@ class Header:
     def columns(self, path: str, headings: Sequence[str]) -> dict[str, str]:
         """By our name, the heading of each column that the user names."""
         found: dict[str, str] = {}
+        if self.named and not headings:
+            raise InputError(f"{path}: no row has the columns that `--site-columns` names")
         for name, given in self.named.items():
             matches = [one for one in headings if _folded(one) == _folded(given)]
             if 0 <= self._numbered.get(name, -1) < len(headings):

@@ -1,5 +1,6 @@
 """From any coordinate system, and from the old Tokyo datum, to degrees in today's datum."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from oq_japan_gmpe.common.geography import JAPAN, Box, shifted_datum
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.tables.numbers import clean
 from oq_japan_gmpe.notes import Text, note
 
 #: Ours: the remote islands, where one shift for all Japan is far from the old datum's true one
@@ -14,6 +16,10 @@ _REMOTE_ISLANDS = (Box(122.0, 20.0, 156.0, 26.0), Box(140.0, 26.0, 156.0, 28.0))
 
 #: Ours, in degrees: how far beyond its stated area a plane system is still in ordinary use
 _AREA_MARGIN = 0.25
+#: Ours: plane coordinates that are all smaller than this look like km
+_LARGEST_KM = 1000
+_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+_ROMAN = {f"{ten}{unit}": 10 * len(ten) + n for ten in ("", "X") for n, unit in enumerate(_UNITS)}
 
 
 def coordinate_system(crs: str, origin: str = "`--crs`") -> Any:
@@ -37,6 +43,22 @@ def x_is_northing(system: Any) -> bool:
 def is_tokyo_datum(system: Any) -> bool:
     """Whether a system is on the old Tokyo datum."""
     return "tokyo" in system.geodetic_crs.datum.name.lower()
+
+
+def zone_of(system: Any) -> int | None:
+    """The number of one of Japan's plane systems, or of a UTM zone."""
+    named = re.search(r"(?:Plane Rectangular CS|UTM zone) ([IVX]+|\d+)", system.name)
+    return _zone_number(named[1]) if named else None
+
+
+def zones_in(text: str) -> set[int]:
+    """The numbers of the zones that a text names, as in 第9系 or IX系."""
+    named = re.findall(r"(?<![A-Z\d])([IVX]+|\d\d?)[NS]? ?系(?![統列])", clean(text).upper())
+    return {number for number in map(_zone_number, named) if number}
+
+
+def _zone_number(text: str) -> int | None:
+    return int(text) if text.isdecimal() else _ROMAN.get(text)
 
 
 def to_degrees(path: str, system: Any, east: pd.Series, north: pd.Series) -> pd.DataFrame:
@@ -69,9 +91,11 @@ def from_tokyo_datum(path: str, positions: pd.DataFrame, is_old: pd.Series) -> p
 
 
 def check_area(path: str, system: Any, east: pd.Series, north: pd.Series) -> None:
-    """Warn of plane coordinates that look like degrees, or lie outside their system's area."""
+    """Warn of plane coordinates that look like degrees or km, or lie outside their area."""
     if JAPAN.holds(east, north).any() or JAPAN.holds(north, east).any():
         note("plane_looks_like_degrees", path=path, system=system.name)
+    elif np.hypot(east, north).max() < _LARGEST_KM:
+        note("plane_looks_like_km", path=path, system=system.name)
     if not system.area_of_use:
         return
     area = Box(*np.add(system.area_of_use.bounds, _AREA_MARGIN * np.array([-1, -1, 1, 1])))

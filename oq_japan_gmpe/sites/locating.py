@@ -13,7 +13,14 @@ from oq_japan_gmpe.files.tables.numbers import NumberReader, clean
 from oq_japan_gmpe.files.tables.sheets import Sheet
 from oq_japan_gmpe.notes import note
 from oq_japan_gmpe.sites.columns import name_of, unit_in
-from oq_japan_gmpe.sites.coordinates import check_area, coordinate_system, to_degrees, x_is_northing
+from oq_japan_gmpe.sites.coordinates import (
+    check_area,
+    coordinate_system,
+    to_degrees,
+    x_is_northing,
+    zone_of,
+    zones_in,
+)
 from oq_japan_gmpe.sites.positions import Positions, has_degrees, in_todays_datum, read_positions
 
 
@@ -55,6 +62,7 @@ def table_positions(
         raise _no_positions(path, is_plane)
     if is_plane:
         plane = _plane_coordinates(path, cells, axes, system, sheet.delimiter)
+        _check_zones(path, cells[plane["lon"].notna()], title, system)
         values = in_todays_datum(path, cells, plane, axes.values(), title, system)
         return Positions(values, {axis: [axes[axis]] for axis in ("lon", "lat")}, True)
     found = read_positions(path, cells, title, axes, system)
@@ -83,9 +91,13 @@ def _plane_coordinates(
     """The eastings as ``lon`` and the northings as ``lat``, in the unit of their system."""
     reader = NumberReader(path, delimiter, is_lenient=True)
 
+    stated = {heading: unit_in(heading) for heading in axes.values()}
+    # One heading of the two may state the unit of both.
+    shared = next(filter(None, stated.values()), "")
+
     def read(heading: str) -> pd.Series:
         values = reader.read(heading, [*cells[heading].str.strip()], cells.index)
-        if unit_in(heading) == "km" and system.axis_info[0].unit_name == "metre":
+        if (stated[heading] or shared) == "km" and system.axis_info[0].unit_name == "metre":
             note("unit_converted", path=path, heading=heading, stated="km", unit="m")
             values = values * 1000
         return pd.Series(values, cells.index, name=heading)
@@ -95,10 +107,21 @@ def _plane_coordinates(
     east = east.mask((east == 0) & (north == 0))  # as lists write a position that they lack
     note("plane_converted", path=path, east=east.name, north=north.name, system=system.name)
     check_area(path, system, east, north)
-    for heading, zones in cells[east.notna()].items():
-        if name_of(heading) == "zone" and len(set(zones.map(clean)) - {""}) > 1:
-            note("several_zones", path=path, heading=heading, system=system.name)
     return pd.DataFrame({"lon": east, "lat": north})
+
+
+def _check_zones(path: str, cells: pd.DataFrame, title: str, system: Any) -> None:
+    """Warn if a column, a heading or the title names other zones than that of the system."""
+    said = [title, *cells]
+    for heading, column in cells.items():
+        if name_of(heading) == "zone":
+            zones = set(column.map(clean)) - {""}
+            said += [zone if "系" in zone else f"第{zone}系" for zone in zones]
+            if len(zones) > 1:
+                note("several_zones", path=path, heading=heading, system=system.name)
+                return
+    if (own := zone_of(system)) and (named := zones_in(" ".join(said))) and own not in named:
+        note("other_zone", path=path, zone=min(named), system=system.name)
 
 
 def _cell_centres(codes: pd.Series) -> pd.DataFrame:

@@ -1,11 +1,13 @@
 """One reader: what it takes from which column, what it names, and what the user can tell it."""
 
+import csv
 import shutil
 import struct
 from pathlib import Path
 
 import fiona
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -57,6 +59,66 @@ def test_the_account_names_the_column_of_each_position_and_parameter(tmp_path, t
     used = {one.values["name"]: one.values["headings"] for one in notes_of(account, "column_used")}
     assert set(used) == {"lon", "lat", "vs30"} and "30" in used["vs30"][0]
     assert len(used["lat"]) == (3 if "秒,度" in text else 1) and not codes(account, "warning")
+
+
+def saved(folder, text, ending):
+    """A workbook's rows end at their last filled cell, as Excel's do."""
+    (path := folder / f"list.{ending}").write_text(text, encoding="utf-8")
+    if ending == "xlsx":
+        book = openpyxl.Workbook()
+        for cells in csv.reader(text.splitlines()):
+            book.active.append([cell or None for cell in cells])
+        book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+@pytest.mark.parametrize("columns", [None, {"name": "施設名", "vs30": "AVS30"}])
+@pytest.mark.parametrize(
+    "header, ground",
+    [
+        ("施設名,位置,,AVS30,z1pt4\n,緯度,経度,(m/s),(m)", "150,800"),
+        ("施設名,位置,,AVS30,z1pt4\n,緯度,経度,km/s,（km）", "0.15,0.8"),
+        ("施設名,緯度,経度,AVS30,z1pt4\n単位,(度),(度),(km/s),km", "0.15,0.8"),
+        ("施設名,位置,,地盤,深さ(km)\n,緯度,経度,AVS30,z1pt4", "150,0.8"),
+        (",位置,,AVS30,z1pt4\n施設名,世界測地系,,,\n,緯度,経度,,(m)", "150,800"),
+        ('AVS30一覧,,,,作成日\n施設名,"位置,度",,AVS30,z1pt4\n,緯度,経度,,', "150,800"),
+    ],
+)
+def test_a_header_of_several_rows_keeps_each_name_and_unit(
+    tmp_path, header, ground, columns, ending
+):
+    path = saved(tmp_path, f"{header}\n第一小,35.69,139.69,{ground}", ending)
+    with recording() as account:
+        found = read_list(path, ["vs30", "z1pt4"], columns).values
+    assert found["name"].tolist() == ["第一小"] and not codes(account, "warning")
+    np.testing.assert_allclose(found[["lon", "lat", "vs30", "z1pt4"]], [[*PLACE, 150, 800]])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "施設名,位置,,AVS30,\n,緯度,経度,実測,推定\n第一小,35.69,139.69,200,300",
+        "AVS30,,位置,\n実測,推定,緯度,経度\n200,300,35.69,139.69",
+    ],
+)
+def test_two_columns_under_one_heading_of_vs30_are_named_and_can_be_chosen(tmp_path, text):
+    table, account = read(tmp_path, text)
+    assert notes_of(account, "vs30_unused")[0].values["headings"] == ["AVS30_実測", "AVS30_推定"]
+    assert table.values["vs30"].isna().all()
+    assert read(tmp_path, text, columns={"vs30": "AVS30_推定"})[0].values["vs30"].tolist() == [300]
+
+
+def test_any_column_keeps_its_name_above_its_unit(tmp_path):
+    table, _ = read(tmp_path, "施設名,位置,,収容\n,緯度,経度,（人）\n第一小,35.69,139.69,500")
+    assert list(table.cells) == ["施設名", "緯度", "経度", "収容_（人）"]
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_a_merged_datum_reaches_the_last_column(tmp_path, ending):
+    text = "施設名,世界測地系,,日本測地系\n,緯度,経度,緯度,経度\na,35.69,139.69,35.6868,139.6932"
+    with recording():
+        assert positions(read_list(saved(tmp_path, text, ending))).tolist() == [PLACE]
 
 
 @pytest.mark.parametrize(
@@ -132,6 +194,8 @@ def test_the_user_names_columns_by_heading_or_by_number(tmp_path, text, columns,
         ("lon,lat\n135.5,34.7", {"columns": {"vs30": 3}}, "has no column 3"),
         ("lon,lat\n135.5,34.7", {"columns": {"vs3": 2}}, "did you mean vs30"),
         ("a,b\n135.5,34.7", {"columns": {"lon": "a", "lat": 1}}, "names the column 1 twice"),
+        ("a,34.7,135.5", {"columns": {"lat": 0, "lon": 3}}, "no column 0"),
+        ("a,34.7,135.5", {"columns": {"lat": 2, "lon": 9}}, "no row has the columns"),
     ],
 )
 def test_a_refusal_names_the_options(tmp_path, text, options, message):
@@ -275,11 +339,31 @@ def test_a_number_counts_the_columns_even_if_it_is_a_heading():
     assert table.values[["lon", "lat", "vs30"]].to_numpy().tolist() == [[139.7, 35.7, 200]]
 
 
-def test_plane_coordinates_in_kilometres_are_converted(tmp_path):
-    metres, _ = read(tmp_path, "X,Y\n-34439,-12819", crs="EPSG:6677")
-    kilometres, account = read(tmp_path, "X(km),Y(km)\n-34.439,-12.819", crs="EPSG:6677")
-    np.testing.assert_allclose(positions(kilometres), positions(metres), rtol=0, atol=1e-9)
-    assert len(notes_of(account, "unit_converted")) == 2
+@pytest.mark.parametrize(
+    "header",
+    [
+        "name,X(km),Y(km)",
+        "name,X,Y\n,(km),(km)",
+        "name,座標（km）,\n,X,Y",
+        "避難所一覧,,（単位：km）\nname,X,Y",
+    ],
+)
+def test_plane_coordinates_in_kilometres_are_converted(tmp_path, header):
+    table, account = read(tmp_path, f"{header}\na,1,2", crs="EPSG:6674")
+    np.testing.assert_allclose(positions(table), [IN_ZONE_VI], atol=1e-5, rtol=0)
+    assert len(notes_of(account, "unit_converted")) == 2 and not codes(account, "warning")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "X,Y,系番号\n-34439,-12819,9",
+        "X,Y,座標系\n-34439,-12819,JGD2011",
+        "第Ⅸ系\nX,Y\n-34439,-12819",
+    ],
+)
+def test_a_list_that_agrees_with_its_plane_system_raises_no_warning(tmp_path, text):
+    assert not codes(read(tmp_path, text, crs="EPSG:6677")[1], "warning")
 
 
 @pytest.mark.parametrize(
@@ -288,6 +372,10 @@ def test_plane_coordinates_in_kilometres_are_converted(tmp_path):
         ("X(日本測地系),Y(日本測地系)\n-34439,-12819", "crs_overrules_datum"),
         ("X,Y,測地系\n-34439,-12819,日本測地系", "crs_overrules_datum"),
         ("X,Y,系\n-34439,-12819,9\n-37000,6000,8", "several_zones"),
+        ("X,Y,系番号\n-34439,-12819,8", "other_zone"),
+        ("X,Y,座標系\n-34439,-12819,XIX", "other_zone"),
+        ("平面直角座標 第Ⅷ系\nX,Y\n-34439,-12819", "other_zone"),
+        ("X,Y\n-34.439,-12.819", "plane_looks_like_km"),
     ],
 )
 def test_a_list_that_contradicts_its_plane_system_is_warned_of(tmp_path, text, code):
@@ -361,6 +449,15 @@ def test_a_record_finds_its_station_in_another_case(tmp_path):
         headers = [one.header for one in read_records(tmp_path / "records", stations=path)]
     assert [(x["station"], x.get("vs30")) for x in headers] == [("TST000", 250), ("TST001", None)]
     assert list(notes_of(caught, "station_case_differs")[0].labels) == ["TST000"]
+    measured = analysis.measure_records(tmp_path / "records", tmp_path / "out.csv", stations=path)
+    assert [(x.values["name"], x.rows) for x in notes_of(measured, "filled_from_file")] == [
+        ("vs30", 1)
+    ]
+
+
+def test_a_table_of_stations_in_memory_is_refused_with_the_remedy():
+    with pytest.raises(InputError, match="path of a file"):
+        analysis.Reading(stations=pd.DataFrame({"station": ["A"], "vs30": 300}))
 
 
 @pytest.mark.parametrize("heading", ["AVS30", "Vs"])
@@ -375,7 +472,7 @@ def test_sites_says_that_the_mesh_replaces_any_vs30_and_gives_no_other_advice(tm
 
 
 def test_a_column_of_vs30_with_no_value_is_named():
-    places = pd.DataFrame({"lon": [135.1, 135.2], "lat": 34.7, "AVS30": None})
+    places = pd.DataFrame({"lon": [135.1, 135.2], "lat": 34.7, "AVS30": [None, "ー"]})
     with pytest.raises(InputError, match="values under AVS30"):
         analysis.shakemap(imts="PGV", mag=7, epicentre=(135, 34.6), points=places)
 

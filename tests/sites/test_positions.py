@@ -204,8 +204,8 @@ def test_a_mistyped_row_keeps_its_place_and_is_counted(tmp_path, lon, lat):
 
 def test_rows_of_units_and_totals_and_a_repeated_position_do_no_harm(tmp_path):
     text = "経度,緯度,lon,lat,vs30\n,,,,m/s\n139°41′24″,35.69,139.69,35.69,250\n,,,,9000\n"
-    with noted("position_missing", rows=2, says="2 of 3 places"):
-        np.testing.assert_allclose(positions(places(tmp_path, text))[1], PLACE)
+    with noted("position_missing", rows=[4]):
+        np.testing.assert_allclose(positions(places(tmp_path, text))[0], PLACE)
 
 
 def test_a_notation_in_a_second_row_of_headings(tmp_path):

@@ -1,5 +1,6 @@
 """What the user says about a file, and what a run wants from it."""
 
+import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -14,6 +15,14 @@ SPECTRUM_FAMILIES = {"absolute": "SA", "pseudo": "PSA"}
 
 #: The families that a unit given without a name is for
 _AMPLITUDES = ("PGA", "SA", "LPGA", "PGV", "SV", "LPGV", "PGD", "LPGD")
+
+
+def check_station_options(stations: object, site_columns: object, crs: str | None) -> None:
+    """Stop unless the stations are a file, or there is no option that describes one."""
+    if not isinstance(stations, str | os.PathLike | None):
+        raise InputError("`--stations` is the path of a file: save a table with to_csv first")
+    if (site_columns or crs) and not stations:
+        raise InputError("`--site-columns` and `--crs` describe the table of `--stations`")
 
 
 @dataclass(frozen=True)
@@ -41,8 +50,7 @@ class Reading:
             choice("component", self.component, (*MOTION_SUFFIXES, "vertical"))
         if self.spectra is not None:
             choice("spectra", self.spectra, SPECTRUM_FAMILIES)
-        if (self.site_columns or self.crs) and not self.stations:
-            raise InputError("`--site-columns` and `--crs` describe the table of `--stations`")
+        check_station_options(self.stations, self.site_columns, self.crs)
         self.unit_of("", None)
 
     def unit_of(self, name: str, in_heading: str | None) -> str | None:

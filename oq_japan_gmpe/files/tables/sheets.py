@@ -172,8 +172,16 @@ def text_sheet(
         body = map(_evenly_spaced, file) if best_delimiter == " " else file
         return _data_rows(name, body, header_line, best_delimiter, header, kept, is_padded, noted)
 
-    above = [line.strip("\r\n").split(best_delimiter) for line in lines[:title_lines]]
+    above = [_cells_of_title(line, best_delimiter) for line in lines[:title_lines]]
     return Sheet(name, header, rows, best_delimiter, above=above, misfits=misfits)
+
+
+def _cells_of_title(line: str, delimiter: str) -> list[str]:
+    """A line above the header, which need not be good CSV."""
+    try:
+        return next(csv.reader([line], delimiter=delimiter), [])
+    except csv.Error:
+        return [line]
 
 
 def _evenly_spaced(line: str) -> str:

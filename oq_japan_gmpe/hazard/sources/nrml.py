@@ -1,7 +1,7 @@
 """
 The national model as the engine's sources, through the engine's writer.
 
-An ``MutexSource`` source is one mutex group, whose ``grp_probability`` is the source's. Its pattern
+A ``MutexSource`` is one mutex group, whose ``grp_probability`` is the source's. Its pattern
 ``n`` is the source ``CODE:n``, padded with zeros, with the pattern's weight as ``mutex_weight``.
 That holds the pattern's ruptures in order, each with a probability of 1. So if rupture ``r``
 exceeds a level with the chance ``q[r]``, the group does so with

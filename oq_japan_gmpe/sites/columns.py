@@ -91,7 +91,8 @@ class Header:
         is_filled = 0 < len(numbered - {"", "-", "n/a", *UNKNOWN}) == len(self._numbered)
         # In a header of several rows, the upper ones may have more names, but not the positions.
         given = {_folded(x) for name, x in self.named.items() if name in POSITIONS} & named
-        has_positions = max(len(axes), len(given), len(names.intersection(PLANE_AXES))) > 1
+        plane = () if any(cell[:1].isdigit() for cell in cells) else names.intersection(PLANE_AXES)
+        has_positions = max(len(axes), len(given), len(plane)) > 1
         return 20 * has_positions + 2 * (len(axes) + len(named) + is_filled) + len(names)
 
     def is_data(self, cells: Sequence[str]) -> bool:

@@ -18,8 +18,8 @@ _REMOTE_ISLANDS = (Box(122.0, 20.0, 156.0, 26.0), Box(140.0, 26.0, 156.0, 28.0))
 _AREA_MARGIN = 0.25
 #: Ours: plane coordinates that are all smaller than this look like km
 _LARGEST_KM = 1000
-_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
-_ROMAN = {f"{ten}{unit}": 10 * len(ten) + n for ten in ("", "X") for n, unit in enumerate(_UNITS)}
+_ONES = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+_ROMAN = {f"{ten}{one}": 10 * len(ten) + n for ten in ("", "X") for n, one in enumerate(_ONES)}
 
 
 def coordinate_system(crs: str, origin: str = "`--crs`") -> Any:

@@ -332,6 +332,11 @@ def test_stations_by_number_need_neither_a_header_nor_positions(tmp_path, header
     assert read_stations(path, {"station": 1, "vs30": 2})["vs30"].to_dict() == {"A": 200, "B": 210}
 
 
+def test_cells_of_x_and_y_do_not_make_a_row_the_header(tmp_path):
+    (path := tmp_path / "stations.csv").write_text("station,vs30,first,second\nA,200,X,Y\n")
+    assert read_stations(path)["vs30"].to_dict() == {"A": 200}
+
+
 def test_a_number_counts_the_columns_even_if_it_is_a_heading():
     frame = pd.DataFrame([[139.7, 35.7, 200, 500]])
     with noted("number_is_a_heading", number="3", heading="2"):

@@ -18,7 +18,7 @@ _AMPLITUDES = ("PGA", "SA", "LPGA", "PGV", "SV", "LPGV", "PGD", "LPGD")
 
 
 def check_station_options(stations: object, site_columns: object, crs: str | None) -> None:
-    """Stop unless the stations are a file, or there is no option that describes one."""
+    """Stop at stations that are no file, and at an option for a file that is not given."""
     if not isinstance(stations, str | os.PathLike | None):
         raise InputError("`--stations` is the path of a file: save a table with to_csv first")
     if (site_columns or crs) and not stations:

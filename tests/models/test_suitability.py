@@ -56,7 +56,7 @@ def test_the_places_that_get_a_station_term(cli):
     assert at / away == pytest.approx(10**0.5, rel=0.02)
     command = f"predict {model} --mag 7 --distance 50 --set lat=35.69 --set lon="
     assert Text("places_of", some=1, of=1) in cli(f"{command}139.69").err
-    assert "0 of 1 places" in cli(f"{command}139.6914").err
+    assert Text("places_of", some=0, of=1) in cli(f"{command}139.6914").err
 
 
 def test_a_model_for_another_type_of_earthquake(cli, tmp_path):

@@ -154,7 +154,7 @@ def test_any_list_survives_reading_and_writing(tmp_path_factory, rows, encoding)
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.filterwarnings("ignore:.* places, in row")
 def test_the_datum_wherever_it_is_named(tmp_path, text, old):
     found = positions(places(tmp_path, text))[: len(old)]
     np.testing.assert_allclose(found, PLACE + np.outer(old, SHIFT), rtol=0, atol=5e-5)

@@ -114,8 +114,9 @@ def _note_unreached(curves: Sequence[Curves], poes: Sequence[float]) -> None:
         "curve_stays_below": [one.poes[:, :1] < poes for one in curves],
         "curve_stays_above": [one.poes[:, -1:] > poes for one in curves],
     }
+    has_no_level = np.isnan([one.at_poes for one in curves])
     for code, is_beyond in ends.items():
-        is_empty = np.isnan([one.at_poes for one in curves]) & is_beyond
+        is_empty = has_no_level & is_beyond
         if own := [one for one, empty in zip(curves, is_empty, strict=True) if empty.any()]:
             note(
                 code,

@@ -77,7 +77,7 @@ def quake(site, group, kind, signed_mag, points, middle, zone=None):
         "category": "shallow" if group.startswith("LND") else "subduction",
         "correction": ["none", "northeast", "southwest" if zone == 4 else "none"][correction],
     }
-    of_spectra = "southwest" if zone in (4, 5) else "philippine"
+    of_spectra = "southwest" if zone == 4 else "philippine"
     spectra = {**method, "correction": ["none", "northeast", of_spectra][correction]}
     rrup = np.linalg.norm(xyz(*points) - here, axis=-1).min()
     repi = 2 * RADIUS * math.asin(chord / 2 / RADIUS)

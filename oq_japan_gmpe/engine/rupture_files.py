@@ -31,6 +31,11 @@ def read_nrml(path: AnyPath, **origin: float) -> bytes:
     text = content.decode(guess_encoding(content).encoding, STRAY_BYTES).lstrip("\ufeff \t\r\n")
     if text.startswith("{"):
         return rupture_xml(*read_shakemap_rupture(os.fspath(path), text, origin))
+    if not text.startswith("<"):
+        raise InputError(
+            f"{path}: is in no format of ruptures that we read. Give the engine's NRML (XML) or "
+            "ShakeMap's rupture.json, or describe the fault by `--mag` and its plane"
+        )
     if origin:
         raise InputError(f"{path} has its own magnitude and hypocentre: give either them or it")
     return content

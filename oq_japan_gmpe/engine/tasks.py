@@ -1,4 +1,4 @@
-"""Runs a function of ours as the engine's tasks: on all cores, or on its cluster."""
+"""Runs a function of ours as the engine's tasks, on all the cores of this machine."""
 
 import sys
 import types
@@ -14,8 +14,8 @@ def distributed(task: Callable[..., Any], arguments: Sequence[tuple[Any, ...]]) 
         return [task(*one) for one in arguments]
     # A new process would run the user's script again, unless that has a guard.
     script, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
-    # Under SLURM, the engine has workers only for the length of a job.
-    where = "processpool" if parallel.oq_distribute() == "slurm" else None
+    # A cluster has workers only for the length of a job.
+    where = "processpool" if parallel.oq_distribute() in ("zmq", "slurm") else None
     try:
         return list(parallel.Starmap(task, arguments, where, progress=lambda *_: None))
     finally:

@@ -91,9 +91,6 @@ class JSHIS2017(national.NationalMethod):
         cautions=(Text("magnitude_capped"), national.LINEAR_GROUND),
     )
 
-    #: The specification's Table 3-5
-    SOUTHWEST_ZONES, IN_OTHER_ZONES = (4,), "none"
-
     #: The two quantities of the national maps
     DEFINED_FOR_INTENSITY_MEASURE_TYPES = {PGV, JMA}
 

@@ -83,8 +83,7 @@ class JSHISSpectra(national.NationalMethod):
     )
 
     CORRECTIONS = (*national.NationalMethod.CORRECTIONS, "philippine")
-    #: Those under Kyushu and the Ryukyus
-    SOUTHWEST_ZONES, IN_OTHER_ZONES = (4, 5), "philippine"
+    IN_OTHER_ZONES = "philippine"
 
     #: Absolute acceleration, with 5% damping
     DEFINED_FOR_INTENSITY_MEASURE_TYPES = {PGA, SA}

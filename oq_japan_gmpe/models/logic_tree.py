@@ -72,15 +72,22 @@ def branch_set_names(path: AnyPath) -> list[str]:
 def _branch_sets(path: AnyPath) -> dict[str, Any]:
     note_input(path)
     try:
-        sets = {
-            str(node.get("applyToTectonicRegionType") or "*"): node
-            for node in descendants(nrml.read(os.fspath(path)), "logicTreeBranchSet")
-            if node["uncertaintyType"] == "gmpeModel"
-        }
+        nodes = list(descendants(nrml.read(os.fspath(path)), "logicTreeBranchSet"))
+        kinds = {node["uncertaintyType"] for node in nodes}
     except Exception as error:  # the parser and its validators each have their own
         raise InputError(f"{path}: cannot be read as a logic tree: {error}") from error
-    if not sets:
+    if "gmpeModel" not in kinds:
         raise InputError(f"{path}: has no branch set of type gmpeModel")
+    if others := sorted(kinds - {"gmpeModel"}):
+        raise InputError(f"{path}: has a branch set of type {others[0]}; only gmpeModel is allowed")
+    sets: dict[str, Any] = {}
+    for node in nodes:
+        trt = str(node.get("applyToTectonicRegionType") or "*")
+        if trt.lower() in map(str.lower, sets):
+            raise InputError(
+                f"{path}: has two branch sets for {trt!r}. Put all its branches in one set"
+            )
+        sets[trt] = node
     return sets
 
 

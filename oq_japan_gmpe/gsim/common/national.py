@@ -47,9 +47,11 @@ class NationalMethod(PluginGMPE):
     REQUIRES_DISTANCES = frozenset({"rrup"})
 
     CORRECTIONS: tuple[str, ...] = ("none", "northeast", "southwest")
-    #: The zones of the Philippine Sea plate that get the south-west correction, and the rest's
-    SOUTHWEST_ZONES: tuple[int, ...]
-    IN_OTHER_ZONES: str
+    #: The zones of the Philippine Sea plate that get the south-west correction, by Table 3-5 of
+    #: J-SHIS's specification. Zone 4 lies under Kyushu and the Ryukyus.
+    SOUTHWEST_ZONES: tuple[int, ...] = (4,)
+    #: The correction within that plate in its other zones
+    IN_OTHER_ZONES = "none"
 
     category: str
     correction: str

@@ -23,6 +23,8 @@ from oq_japan_gmpe.sites.table import SiteTable
 FRACTILES = {f"{share}th percentile": share / 100 for share in (5, 16, 50, 84, 95)}
 #: The most values of realizations that are held at once
 _BLOCK = 5_000_000
+#: Lets weights of 0.1, 0.7 and 0.04 reach 0.84, in whichever order they are added
+_ROUNDING = 1e-9
 
 
 class Curves(NamedTuple):
@@ -173,7 +175,7 @@ def _given_branches(sets: Sequence[_BranchSet]) -> Iterator[tuple[str, np.ndarra
 
 
 def _fractiles(sets: Sequence[_BranchSet]) -> Iterator[tuple[str, np.ndarray]]:
-    """The fractile curves, linear between realizations by cumulative weight, as in the engine."""
+    """The fractile curves of the realizations, which take one branch from each set."""
     weights = functools.reduce(np.multiply.outer, [one.weights for one in sets]).ravel()
     by_set = [one.poes.reshape(len(one.labels), -1).T for one in sets]
     found = np.empty((len(FRACTILES), len(by_set[0])))
@@ -182,13 +184,18 @@ def _fractiles(sets: Sequence[_BranchSet]) -> Iterator[tuple[str, np.ndarray]]:
     for start in range(0, len(by_set[0]), step):
         rows = slice(start, start + step)
         poes = _either([own[rows][:, index] for own, index in zip(by_set, taken, strict=True)])
-        order = poes.argsort(axis=1)
-        poes, weight = np.take_along_axis(poes, order, 1), weights[order]
-        below = weight.cumsum(axis=1) - weight
-        for own, share in zip(found, FRACTILES.values(), strict=True):
-            climbed = np.clip((share - below[:, 1:]) / weight[:, 1:], 0, 1)
-            own[rows] = poes[:, 0] + (climbed * np.diff(poes)).sum(axis=1)
+        found[:, rows] = weighted_quantiles(poes, weights, list(FRACTILES.values()))
     return zip(FRACTILES, found.reshape(len(found), *sets[0].poes.shape[1:]), strict=True)
+
+
+def weighted_quantiles(
+    values: np.ndarray, weights: np.ndarray, fractions: Sequence[float]
+) -> np.ndarray:
+    """By fraction and row, the lowest value of the row at which the weights reach the fraction."""
+    order = values.argsort(axis=1)
+    reached = weights[order].cumsum(axis=1) / weights.sum() + _ROUNDING
+    columns = np.column_stack([(reached >= one).argmax(axis=1) for one in fractions])
+    return np.take_along_axis(values, np.take_along_axis(order, columns, 1), 1).T
 
 
 def _finished(

@@ -18,7 +18,7 @@ from oq_japan_gmpe.files.flatfile import Flatfile, Reading, Source
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.jobs.job_folder import JobFolder
 from oq_japan_gmpe.models.evaluation import normalise_imts, required_inputs
-from oq_japan_gmpe.models.logic_tree import with_branches
+from oq_japan_gmpe.models.logic_tree import under_trt, with_branches
 from oq_japan_gmpe.models.model import Model, load_models
 from oq_japan_gmpe.notes import CAUTION, WARNING, Text, recording
 from oq_japan_gmpe.notes.account import BY_A_MODEL
@@ -80,11 +80,13 @@ def residuals(
     ``include_out_of_range``, that lie within every one's data. ``extras`` fills in inputs
     that the file lacks. The models of a ``logic_tree`` or of :func:`read_logic_tree` also give
     their weighted median. ``trt`` is the region type of that tree, and of the one that is saved.
-    ``intensity_relation`` is as in :func:`predict`.
+    A national method takes its type of earthquake from it. ``intensity_relation`` is as in
+    :func:`predict`.
     """
     with recording() as account:
         named = with_branches(models, logic_tree, None if logic_tree is None else trt)
-        loaded, names = load_models(named, True, intensity_relation), normalise_imts(imts)
+        loaded = [under_trt(one, trt) for one in load_models(named, True, intensity_relation)]
+        names = normalise_imts(imts)
         if not names:
             raise InputError('name the quantities with `--imt`, such as PGA or "SA(1.0)"')
         inputs = {name for model in loaded for name in required_inputs(model)}

@@ -67,6 +67,7 @@ def write_source_model(
     region: Sequence[float] | None = None,
     max_distance: float | None = None,
     source_options: SourceOptions | None = None,
+    poisson: bool = False,
 ) -> SourceModel:
     """
     Write J-SHIS's source model for the engine, with a logic tree of ground-motion models that fits
@@ -74,6 +75,9 @@ def write_source_model(
 
     It holds all Japan, or what lies within reach of a ``region``. The engine's files go to
     ``folder``, if one is given. The result's ``save`` writes them with the tables of the command.
+
+    With ``poisson``, every source is a Poisson process with its expected number of earthquakes, as
+    the engine's conditional spectrum needs. That is close only at design probabilities.
     """
     if model is not None and logic_tree is not None:
         raise InputError("give `--model|model` or `--logic-tree`, not both")
@@ -87,7 +91,7 @@ def write_source_model(
             sites = grid_sites(checked_region(region), _REGION_SPACING)
             filter_sources(sources, sites, MaximumDistance(max_distance))
         files = JobFolder()
-        result = SourceModel(write_for_engine(sources, tree, files.path), account)
+        result = SourceModel(write_for_engine(sources, tree, files.path, poisson), account)
     result._job, result._years = files, sources.years
     if folder is not None:
         files.copy_to(Path(folder))

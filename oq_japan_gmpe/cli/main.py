@@ -3,11 +3,13 @@
 import io
 import logging
 import os
+import signal
 import sys
+import threading
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
-from contextlib import redirect_stderr, redirect_stdout
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import Any, TextIO
 
 from oq_japan_gmpe import analysis
@@ -38,6 +40,29 @@ class _Pipe:
         return len(text)
 
 
+class _Terminated(KeyboardInterrupt):
+    """A signal other than Ctrl-C has asked the command to stop. It holds the signal's number."""
+
+
+def _terminate(number: int, _: object) -> None:
+    raise _Terminated(number)
+
+
+@contextmanager
+def _stopping_tidily() -> Iterator[None]:
+    """Let ``kill`` or a closed terminal stop the command as Ctrl-C does, with nothing left over."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    is_main = threading.current_thread() is threading.main_thread()
+    taken = [one for one in numbers if is_main and signal.getsignal(one) == signal.SIG_DFL]
+    for one in taken:
+        signal.signal(one, _terminate)
+    try:
+        yield
+    finally:
+        for one in taken:
+            signal.signal(one, signal.SIG_DFL)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not fail in a narrow code page
@@ -48,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(args: Namespace) -> int:
     log = logging.getLogger("oq_japan_gmpe")
-    with warnings.catch_warnings(record=True) as caught, naming_flags():
+    with warnings.catch_warnings(record=True) as caught, naming_flags(), _stopping_tidily():
         screen = Screen(caught)
         log.addHandler(screen.progress)
         log.setLevel(logging.INFO)
@@ -56,6 +81,8 @@ def _run(args: Namespace) -> int:
         try:
             first_checks.check(args)
             status, problem = _run_command(args, screen), ""
+        except _Terminated as stop:
+            status, problem = 128 + stop.args[0], "stopped"
         except KeyboardInterrupt:
             status, problem = 130, "interrupted"
         except Exception as error:

@@ -1,7 +1,10 @@
 """Distances from Japan's volcanic fronts and from its Pacific trench."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
+
+from oq_japan_gmpe.common.geography import JAPAN
 
 #: NIED's traces as (lon, lat), from south to north, as engine 3.26 gives them
 PACIFIC_FRONT = (
@@ -34,6 +37,13 @@ def volcanic_front_distance(lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
     """
     pacific, philippine = (distance_from(x, lon, lat) for x in (PACIFIC_FRONT, PHILIPPINE_FRONT))
     return np.where(np.asarray(lon) < SOUTHWEST_ENDS, philippine, pacific)
+
+
+def front_distances(sites: pd.DataFrame) -> pd.Series:
+    """The ``xvf`` in km at each row's ``lon`` and ``lat``, or NaN outside Japan."""
+    at = sites.loc[JAPAN.holds(sites["lon"], sites["lat"]), ["lon", "lat"]].round(5)
+    found = volcanic_front_distance(*at.to_numpy().T).round(3) if len(at) else np.empty(0)
+    return pd.Series(found, at.index, float).reindex(sites.index)
 
 
 class SiteDistances:

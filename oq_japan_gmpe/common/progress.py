@@ -23,6 +23,11 @@ def announce(message: str) -> None:
     log.info("%s", message, extra={"stays": True})
 
 
+def alert(message: str) -> None:
+    """Say that the work is held up. A program shows this too, unless it has silenced the logger."""
+    log.warning("%s", message, extra={"stays": True})
+
+
 def track(items: Iterable[T], what: str, total: int | None = None) -> Iterator[T]:
     """The items, with a count reported every few seconds. Quick work stays silent."""
     last_report = time.monotonic()

@@ -8,7 +8,7 @@ import numpy as np
 
 from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.common.quantities import UNITS, family_of
-from oq_japan_gmpe.engine import intensity_levels
+from oq_japan_gmpe.engine import earthquake_types, intensity_levels
 from oq_japan_gmpe.engine.members import holds_ours, is_ours, members, with_members
 from oq_japan_gmpe.engine.model_checks import check_models
 from oq_japan_gmpe.engine.patching import mismatches
@@ -24,18 +24,23 @@ PLANE_INPUTS = frozenset({"rx", "ztor", "dip", "width"})
 _SHALLOWEST = 1e-6
 
 
-def init_maker(original: Callable[..., Any], maker: Any, /, *args: Any, **kwargs: Any) -> None:
+def init_maker(
+    original: Callable[..., Any], maker: Any, trt: str, gsims: Any, /, *args: Any, **kwargs: Any
+) -> None:
     """Wraps ``ContextMaker.__init__``."""
-    original(maker, *args, **kwargs)
+    original(maker, trt, earthquake_types.for_maker(trt, gsims), *args, **kwargs)
     check_models(list(maker.gsims), [imt for imt in maker.imts if family_of(imt) in UNITS])
+    ours = [one for model in maker.gsims for one in with_members(model) if is_ours(one)]
+    if not ours:
+        return
     if INTENSITY in maker.imtls:
         for model in maker.gsims:
-            intensity_levels.check_model(model, maker.oq)
-    ours = [one for model in maker.gsims for one in with_members(model) if is_ours(one)]
+            intensity_levels.check_model(model)
     if any(map(wants_closest_depth, ours)) and PURPOSE not in mismatches:
         _add(maker, CLOSEST_DEPTH)
-    if ours and hasattr(maker.oq, "calculation_mode"):
+    if hasattr(maker.oq, "calculation_mode"):
         _add(maker, "hypo_depth")  # so that a job can warn of sources deeper than the data
+        earthquake_types.note_unknown_type(maker)
 
 
 def wants_closest_depth(model: Any) -> bool:

@@ -12,6 +12,11 @@ from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import AnyPath, note_input
 
 
+def has_database() -> bool:
+    """Whether it exists here. A query would leave an empty one, on which the first run fails."""
+    return os.path.exists(os.path.expanduser(config.dbserver.file))
+
+
 @contextlib.contextmanager
 def opened(calculation: int | AnyPath) -> Iterator[Any]:
     """The engine's datastore, by its ID or its path."""
@@ -21,10 +26,7 @@ def opened(calculation: int | AnyPath) -> Iterator[Any]:
     is_id = re.fullmatch(r"-?\d+", text)
     if not (is_id or os.path.isfile(text)):
         raise InputError(f"{text} is neither a calculation ID nor a file")
-    if is_id and not (
-        os.path.exists(os.path.expanduser(config.dbserver.file)) or logs.get_calc_ids()
-    ):
-        # Asking would leave an empty database, on which the engine's first run then fails.
+    if is_id and not (has_database() or logs.get_calc_ids()):
         raise InputError(f"cannot read the calculation {text}: the engine has run none yet")
     note_input(text)
     try:

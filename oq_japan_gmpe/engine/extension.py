@@ -10,6 +10,7 @@ import functools
 from oq_japan_gmpe.engine import (
     conditioning,
     contexts,
+    earthquake_types,
     geometric_mean,
     intensity_levels,
     job_checks,
@@ -40,7 +41,7 @@ PATCHES: dict[str, list[Patch]] = {
         Patch(
             _MULTI, "MultiGMPE.compute", wrappers.compute_multi, "self ctx imts mean sig tau phi"
         ),
-        Patch(_CONTEXTS, "ContextMaker.__init__", contexts.init_maker, "self"),
+        Patch(_CONTEXTS, "ContextMaker.__init__", contexts.init_maker, "self trt gsims"),
         Patch(_JOB, "OqParam.check_gsims", job_checks.check_gsims, "self gsims"),
         Patch(_JOB, "OqParam.imt_periods", new_imts.uniform_hazard_imts),
         Patch(_JOB, "OqParam.set_risk_imts", new_imts.accept_in_risk_functions, "self risklist"),
@@ -74,6 +75,26 @@ PATCHES: dict[str, list[Patch]] = {
             intensity_levels.field,
             "self mean_stds m imt gsim",
         ),
+    ],
+    intensity_levels.WITH_PGV: [
+        Patch(
+            "hazardlib.calc.gmf",
+            "GmfComputer.update",
+            intensity_levels.fields_together,
+            "self data array rlzs",
+        ),
+    ],
+    intensity_levels.DISAGGREGATION: [
+        Patch(
+            "hazardlib.calc.disagg",
+            "_disaggregate",
+            intensity_levels.disaggregation,
+            "ctx mea std cmaker g iml2",
+        ),
+    ],
+    wrappers.AVERAGE: [Patch(_CONTEXTS, "set_poes", wrappers.exceedance_of_average, "gsim")],
+    earthquake_types.PURPOSE: [
+        Patch("commonlib.readinput", "get_gsim_lt", earthquake_types.read_tree, "oqparam trts"),
     ],
     conditioning.PURPOSE: [
         Patch(

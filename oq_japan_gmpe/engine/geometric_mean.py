@@ -8,6 +8,7 @@ inside a wrapper of several models.
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.components import COMPONENTS, component_factor
 from oq_japan_gmpe.engine.descriptions import description_of, sources_of
 from oq_japan_gmpe.engine.members import holds_ours, is_ours, members, with_members
@@ -25,6 +26,8 @@ _BY_THE_ENGINE = ("larger", "random")
 
 def component_to_convert(model: Any, imt: Any) -> str | None:
     """The model's component of an IMT, if Ansary's ratios lead from it to the geometric mean."""
+    if str(imt) == INTENSITY:  # which is of all three components
+        return None
     found = {description_of(one).component for one in sources_of(model, imt)}
     convertible = found & {*COMPONENTS} - {TARGET}
     averages_poes = any(type(one).__name__ == "AvgPoeGMPE" for one in with_members(model))
@@ -43,7 +46,8 @@ def set_factors(original: Callable[..., Any], maker: Any, /, *args: Any, **kwarg
         for imt in maker.imts if holds_ours(model) else ():
             if component := component_to_convert(model, imt):
                 by_imt[imt] = component_factor(imt, TARGET, component).mean, *_UNCHANGED[1:]
-            by_imt.setdefault(imt, _UNCHANGED)
+            elif imt not in by_imt or str(imt) == INTENSITY:
+                by_imt[imt] = _UNCHANGED
     return result
 
 

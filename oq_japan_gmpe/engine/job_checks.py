@@ -5,18 +5,23 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
+from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.common.quantities import DURATIONS, UNITS, family_of
 from oq_japan_gmpe.components import component_factor
 from oq_japan_gmpe.engine import (
     conditioning,
+    earthquake_types,
     geometric_mean,
+    intensity_levels,
     model_files,
     morikawa,
     national_sources,
+    site_inputs,
     spatial_correlation,
 )
 from oq_japan_gmpe.engine.contexts import wants_closest_depth
 from oq_japan_gmpe.engine.descriptions import description_of, sources_of
+from oq_japan_gmpe.engine.job_models import models_of
 from oq_japan_gmpe.engine.members import holds_ours, with_members
 from oq_japan_gmpe.engine.model_checks import check_models, refuse_together, require_known
 from oq_japan_gmpe.engine.new_imts import is_new
@@ -41,22 +46,17 @@ def check_gsims(
         for name in ("hazard_imtls", "risk_imtls"):
             levels = getattr(job, name)
             vars(job)[name] = {imt: levels[imt] for imt in levels if not is_new(imt)}
-    return original(job, gsims, *args, **kwargs)
+    return original(job, site_inputs.without_lacking(job, gsims), *args, **kwargs)
 
 
 def prepare(original: Callable[..., Any], calculator: Any, /, *args: Any, **kwargs: Any) -> Any:
     """Wraps ``pre_execute``, after which IMTs from risk functions or a parent are known too."""
-    from openquake.commonlib import readinput
-
+    models = models_of(calculator.oqparam)
+    site_inputs.request(calculator.oqparam, models)
     result = original(calculator, *args, **kwargs)
-    job = calculator.oqparam
-    gsims = []
-    if hasattr(job, "_holds_our_models"):
-        discarded = {region.strip() for region in job.discard_trts.split(",")}
-        branches = readinput.get_gsim_lt(job).branches
-        gsims = [branch.gsim for branch in branches if branch.trt not in discarded]
-    check_job(job, gsims)
-    national_sources.check_mode(calculator)
+    check_job(calculator.oqparam, models)
+    site_inputs.supply(calculator, models)
+    national_sources.check_job(calculator)
     return result
 
 
@@ -67,8 +67,12 @@ def check_job(job: Any, gsims: Sequence[Any]) -> None:
     # A risk job may also list secondary perils, which no ground-motion model is asked for.
     imts = [from_string(imt) for imt in job.imtls if family_of(imt) in UNITS]
     check_models(gsims, imts)
-    if any(map(is_new, imts)):
-        _check_features(job, imts)
+    guarded = list(map(str, filter(is_new, imts)))
+    if INTENSITY in job.imtls and any(map(intensity_levels.is_ours_to_check, gsims)):
+        guarded.append(INTENSITY)
+        intensity_levels.check_job(job, gsims, _samples_fields(job))
+    if guarded:
+        _check_features(job, guarded)
     if holds_ours(*gsims):
         _check_combinations(job, gsims)
         _check_motions(gsims, imts)
@@ -87,7 +91,7 @@ def _changed_parameters(job: Any) -> Iterator[tuple[str, Any]]:
             yield name, value
 
 
-def _check_features(job: Any, imts: list[Any]) -> None:
+def _check_features(job: Any, imts: list[str]) -> None:
     mode = job.calculation_mode
     require_known("mode", mode, imts, f"calculation_mode = {mode}")
     correlates = _samples_fields(job) and len(job.imtls) > 1 and _has_scatter(job)
@@ -98,9 +102,9 @@ def _check_features(job: Any, imts: list[Any]) -> None:
         require_known("parameter", name, imts, f"{name} = {value}", value)
     for name in job.inputs:
         require_known("file", name, imts, f"{name}_file")
-    if parameters.get("cross_correlation") == "GodaAtkinson2009":
+    if parameters.get("cross_correlation") == "GodaAtkinson2009" and imts != [INTENSITY]:
         note("sv_correlated_as_sa")
-    durations = [str(imt) for imt in imts if family_of(imt) in DURATIONS]
+    durations = [imt for imt in imts if family_of(imt) in DURATIONS]
     if correlates and len(durations) > 1 and "gmfs" not in job.inputs:
         note("durations_independent", imts=durations)
 
@@ -127,6 +131,10 @@ def _check_combinations(job: Any, gsims: Sequence[Any]) -> None:
             _check_total_sigma(model, mode)
         if wants_closest_depth(model) and job.minimum_distance:
             note("minimum_distance_clips_rx", model=type(model).__name__)
+        if holds_ours(model) and "rvolc" in model.REQUIRES_DISTANCES:
+            note("rvolc_assumed")
+    if any(map(earthquake_types.untyped, gsims)) and (why := unavailable(earthquake_types.PURPOSE)):
+        raise InputError(f"{why}: set {earthquake_types.OPTION} in each branch")
     if any(morikawa.is_wrong_in_jobs(model, job.imtls) for model in gsims):
         note("morikawa_wrong_unit")
     if any(one._toml.count("_file") for one in gsims) and (why := unavailable(model_files.PURPOSE)):

@@ -1,14 +1,15 @@
 """
-All that the new IMTs are known to be right with. A job that asks for anything else is refused.
+All that the new IMTs, and the JMA intensity of our models, are known to be right with. A job that
+asks for anything else is refused.
 
 The engine takes any IMT with a period for SA, and any other for PGA, wherever it needs more than
 a name. So an entry belongs here only once its source has been read and it has a test.
 """
 
+from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.engine.new_imts import NEW_FAMILIES
 
-SV = ("SV",)
-
+_ALL = (*NEW_FAMILIES, INTENSITY)
 
 #: By kind and then by the title of its test. A ``change`` is one by ModifiableGMPE. A parameter
 #: that is right only with some values is written ``name=value``.
@@ -54,13 +55,15 @@ KNOWN_USES = {
         "Uniform hazard spectra": "uniform_hazard_spectra",
         "Curves from fields": "hazard_curves_from_gmfs compare_with_classical",
         "Disaggregation at given levels": "iml_disagg",
-        "Disaggregation by source": """
-            disagg_by_src postproc_func=disagg_by_rel_sources.main postproc_args""",
+        "Rates by source": "disagg_by_src",
+        "Disaggregation of the main sources": """
+            postproc_func=disagg_by_rel_sources.main postproc_args""",
         "An earlier calculation": "hazard_calculation_id",
         "Full or no correlation between IMTs": """
             cross_correlation=FullCrossCorrelation cross_correlation=NoCrossCorrelation
             cross_correlation=no cross_correlation=full""",
         "Correlation between periods": "cross_correlation=GodaAtkinson2009",
+        "Correlation in space": "ground_motion_correlation_model",
     },
     "file": {
         "Conditioning on stations": "station_data",
@@ -69,7 +72,21 @@ KNOWN_USES = {
         "Imported curves": "hazard_curves",
     },
 }
-_ONLY_FOR_SV = ("cross_correlation=GodaAtkinson2009", "station_data")
+#: The families of IMTs for those titles that are not right for all. Intensity is a logarithm, so
+#: whatever scales or averages the motion is wrong for it.
+ONLY_FOR = {
+    "Correlation between periods": ("SV", INTENSITY),
+    "Conditioning on stations": ("SV",),
+    "Correlation in space": (INTENSITY,),
+    "Average": NEW_FAMILIES,
+    "Split sigma": NEW_FAMILIES,
+    "Fixed event term": NEW_FAMILIES,
+    "One change for all IMTs": NEW_FAMILIES,
+    "Changes by IMT": NEW_FAMILIES,
+    "A factor for each site": NEW_FAMILIES,
+    "Disaggregation of the main sources": NEW_FAMILIES,
+    "Site amplification": NEW_FAMILIES,
+}
 
 #: Parameters and files that the engine uses without regard to the IMT
 BLIND_TO_THE_IMT = {
@@ -117,17 +134,18 @@ BLIND_TO_THE_IMT = {
 }
 
 _FAMILIES = {
-    (kind, name): SV if name in _ONLY_FOR_SV else NEW_FAMILIES
+    (kind, name): ONLY_FOR.get(title, _ALL)
     for kind, uses in KNOWN_USES.items()
-    for name in " ".join(uses.values()).split()
+    for title, names in uses.items()
+    for name in names.split()
 }
 _BLIND = {name for names in BLIND_TO_THE_IMT.values() for name in names.split()}
 
 
 def families_known_with(kind: str, name: str, value: object = None) -> tuple[str, ...]:
-    """The new families of IMTs that are right with a mode, wrapper, change, parameter or file."""
+    """The families of IMTs that are right with a mode, wrapper, change, parameter or file."""
     # Risk files have names such as structural_vulnerability.
     stem = name.rpartition("_")[2] if kind == "file" else name
     if kind in ("parameter", "file") and {name, stem} & _BLIND:
-        return NEW_FAMILIES
+        return _ALL
     return _FAMILIES.get((kind, name)) or _FAMILIES.get((kind, f"{name}={value}"), ())

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from typing import Any
 
+from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.common.quantities import declared_families, family_of
 from oq_japan_gmpe.engine.known_uses import families_known_with
 from oq_japan_gmpe.engine.members import holds_ours, is_ours, members
@@ -16,15 +17,22 @@ from oq_japan_gmpe.errors import InputError
 _PLACEHOLDERS = ("FromFile", "DummyGMPE")
 
 
-def require_known(kind: str, name: str, imts: Sequence[Any], shown: str, value: Any = None) -> None:
-    """Stop if one of the IMTs is new, and not on the list for this feature."""
+def require_known(kind: str, name: str, imts: Iterable[Any], shown: str, value: Any = None) -> None:
+    """Stop if one of the IMTs, each new or JMA intensity, is not on the list for this feature."""
     known = families_known_with(kind, name, value)
     for imt in imts:
-        if is_new(imt) and family_of(imt) not in known:
-            raise InputError(
-                f"{imt} cannot be used with {shown}: the engine is not known to treat it rightly "
-                "there. Remove one of the two; the oq-japan-gmpe manual lists what is allowed."
-            )
+        if family_of(imt) in known:
+            continue
+        if str(imt) != INTENSITY:
+            why = "the engine is not known to treat it rightly there. Remove one of the two"
+        elif kind in ("wrapper", "change"):
+            why = "it is a logarithm. Let that work on PGV, and put it inside ConvertedGMPE"
+        else:
+            why = "it is a logarithm, and the engine would take it for an amplitude. Ask for PGV"
+        raise InputError(
+            f"{imt} cannot be used with {shown}: {why}; the oq-japan-gmpe manual lists what is "
+            "allowed."
+        )
 
 
 def check_model(model: Any, imts: Sequence[Any]) -> None:
@@ -77,14 +85,15 @@ def check_models(models: Sequence[Any], imts: Sequence[Any]) -> None:
 
 def _check_wrapper(model: Any, imts: Sequence[Any]) -> None:
     name, offered = type(model).__name__, declared_families(model)
-    for imt in filter(is_new, imts):
+    new = list(filter(is_new, imts))
+    for imt in new:
         if offered and family_of(imt) not in offered:
             raise InputError(f"{name} cannot predict {imt}: it offers {', '.join(offered)}")
     if members(model) or not offered:
-        require_known("wrapper", name, imts, name)
+        require_known("wrapper", name, new, name)
     if name == "ModifiableGMPE":
         for change, settings in model.params.items():
-            require_known("change", change, imts, f"ModifiableGMPE's {change}")
+            require_known("change", change, new, f"ModifiableGMPE's {change}")
             for table in settings.values():
                 for imt in imts if isinstance(table, FactorsByIMT) else ():
                     table[imt]

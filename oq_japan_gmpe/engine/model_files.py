@@ -132,6 +132,12 @@ def _description_of(model: Any) -> dict[str, Any]:
     return {type(model).__name__: getattr(model, "kwargs", {})}
 
 
+def file_contents(model: Any) -> list[bytes]:
+    """What each of the files of our models in a model held when it was built."""
+    files = (holder[key] for holder, key in file_options(_description_of(model)))
+    return [zlib.decompress(file.packed) if file.packed else b"" for file in files]
+
+
 def store_logic_tree(original: Callable[..., Any], tree: Any, /, *args: Any, **kwargs: Any) -> Any:
     """Wraps ``GsimLogicTree.__toh5__``, which returns the branches and the files by name."""
 

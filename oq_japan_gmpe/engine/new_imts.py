@@ -6,7 +6,7 @@ from typing import Any
 
 from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.common.quantities import DURATIONS, STANDARD_DAMPING, family_of, parse_quantity
-from oq_japan_gmpe.engine.members import holds_ours
+from oq_japan_gmpe.engine.job_models import models_of
 from oq_japan_gmpe.engine.patching import mismatches, unavailable
 from oq_japan_gmpe.errors import InputError
 
@@ -79,21 +79,10 @@ def accept_in_risk_functions(
         return original(job, functions, *args, **kwargs)
     except ValueError as error:
         named = re.match(r"The risk functions contain (\S+) which is not", str(error))
-        if not (named and (is_new(named[1]) or (named[1] == INTENSITY and _uses_ours(job)))):
+        # JMA is the engine's own IMT, so without our models a job fails as it always would.
+        if not (named and (is_new(named[1]) or (named[1] == INTENSITY and models_of(job)))):
             raise
     return sorted({getattr(function, "peril", "groundshaking") for function in functions})
-
-
-def _uses_ours(job: Any) -> bool:
-    """JMA is the engine's own IMT, so without our models a job fails as it always would."""
-    from openquake.commonlib import datastore, readinput
-
-    if job.hazard_calculation_id:
-        with datastore.read(job.hazard_calculation_id) as parent:
-            tree = parent["full_lt"].gsim_lt
-    else:
-        tree = readinput.get_gsim_lt(job)
-    return holds_ours(*(branch.gsim for branch in tree.branches))
 
 
 def SV(period: float) -> Any:

@@ -50,7 +50,8 @@ def names_file(key: str, value: Any) -> bool:
     return key.endswith(("_file", "_table")) and isinstance(value, str | os.PathLike)
 
 
-def _models(description: Options) -> Iterator[tuple[type, Options]]:
+def named_models(description: Options) -> Iterator[tuple[Any, Options]]:
+    """The class and the options of each model in ``{name: options}``, however deep it is nested."""
     from openquake.hazardlib.gsim.base import registry
 
     for holder, key in walk(description):
@@ -63,7 +64,7 @@ def _models(description: Options) -> Iterator[tuple[type, Options]]:
 
 def our_options(description: Options) -> list[Options]:
     """The options of each of our models in ``{name: options}``, however deep it is nested."""
-    return [options for model, options in _models(description) if is_ours(model)]
+    return [options for model, options in named_models(description) if is_ours(model)]
 
 
 def literal_options(name: str, options: Mapping[str, Any]) -> Options:
@@ -72,9 +73,9 @@ def literal_options(name: str, options: Mapping[str, Any]) -> Options:
     without those that are not set.
     """
     description = changed({name: options}, _literal)
-    for model, own in _models(description):
+    for model, own in named_models(description):
         for key in [key for key, value in own.items() if unless_blank(value) is None]:
-            parameter = inspect.signature(model.__init__).parameters.get(key)  # type: ignore[misc]
+            parameter = inspect.signature(model.__init__).parameters.get(key)
             default = parameter.default if parameter else inspect.Parameter.empty
             if default is own[key] or (isinstance(default, str) and default == BLANK):
                 del own[key]

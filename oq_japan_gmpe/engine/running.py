@@ -9,11 +9,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
 from typing import Any
 
-from oq_japan_gmpe.common.progress import SECONDS_BETWEEN_REPORTS, report
+from oq_japan_gmpe.common.progress import SECONDS_BETWEEN_REPORTS, alert, report
+from oq_japan_gmpe.engine.job_process import GRACE, signal_group
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import (
     SCRATCH_PREFIX,
@@ -24,21 +26,7 @@ from oq_japan_gmpe.files.staging import (
 )
 from oq_japan_gmpe.notes import Account, Text, note
 
-#: ``oq run``, which loads first and is told its job afterwards. It leaves its notes in a file.
-_WAITING_PROGRAM = """
-import json, os, pickle, sys
-from openquake.commands.__main__ import oq
-from oq_japan_gmpe.notes import isolated
-folder, job, distribute, notes = json.loads(input())
-os.chdir(folder)
-os.environ.update(distribute)
-sys.argv = ["oq", "run", job]
-with isolated() as account, open(notes, "wb") as file:
-    try:
-        oq()
-    finally:
-        pickle.dump(account, file)
-"""
+_PROGRAM = "from oq_japan_gmpe.engine.job_process import main; main()"
 
 
 class JobFailed(InputError):
@@ -66,13 +54,15 @@ class Engine:
     """A process for one job. It takes seconds to load, which it does while the job is written."""
 
     def __init__(self) -> None:
+        self._has_job = False
         self._process = subprocess.Popen(
-            [sys.executable, "-c", _WAITING_PROGRAM],
+            [sys.executable, "-u", "-c", _PROGRAM],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
             errors="replace",
+            start_new_session=True,  # so that its workers can be found after it has died
         )
 
     def run(self, job_ini: Path, is_small: bool = False) -> Path:
@@ -89,8 +79,8 @@ class Engine:
                 [str(job_ini.parent.resolve()), job_ini.name, distribute, str(notes)]
             )
             stored = re.findall(r"Stored .* on (.*\.hdf5) in", "\n".join(lines))
-            if self._process.wait() or not stored:
-                raise _failure(job_ini, lines)
+            if (status := self._process.wait()) or not stored:
+                raise _failure(job_ini, lines, status)
             _take_over(pickle.loads(notes.read_bytes()))
         return job_ini.parent / stored[-1]
 
@@ -98,23 +88,44 @@ class Engine:
         """Give the process its order, and return its log while reporting its progress."""
         process = self._process
         assert process.stdin is not None and process.stdout is not None
-        with contextlib.suppress(BrokenPipeError), process.stdin:  # its output then says why
-            print(json.dumps(order), file=process.stdin)
-        lines, reported = [], time.monotonic()
+        self._has_job = True
+        with contextlib.suppress(BrokenPipeError):  # its output then says why
+            print(json.dumps(order), file=process.stdin, flush=True)
+        # Workers that outlived it would keep its output open.
+        threading.Thread(target=self._stop_workers_at_end, daemon=True).start()
+        lines, reported, is_short_of_memory = [], time.monotonic(), False
         for line in process.stdout:
             lines.append(line.rstrip())
+            if waiting := re.match(r"Waiting for jobs \[?([\d, ]+)", line):
+                jobs = re.findall(r"\d+", waiting[1])
+                alert(Text("engine_waits", jobs=jobs, ids=" ".join(jobs)))
+            if not is_short_of_memory and (full := re.search(r"Memory occupation (\d+%)", line)):
+                is_short_of_memory = True
+                alert(Text("engine_waits_for_memory", used=full[1]))
             step = re.search(r"INFO\] (.*\d%)", line)
             if step and time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
                 report(Text("engine_step", step=step[1]))
                 reported = time.monotonic()
         return lines
 
+    def _stop_workers_at_end(self) -> None:
+        self._process.wait()
+        signal_group(self._process.pid)
+
     def __enter__(self) -> "Engine":
         return self
 
     def __exit__(self, *_: object) -> None:
-        with contextlib.suppress(BrokenPipeError), self._process:
-            self._process.terminate()  # if it was never given its job, or the user interrupted
+        process = self._process
+        try:
+            if self._has_job:  # closing its input tells it to stop
+                process.communicate(timeout=GRACE)
+        except subprocess.TimeoutExpired:
+            pass
+        finally:
+            with contextlib.suppress(BrokenPipeError), process:
+                if process.poll() is None:
+                    signal_group(process.pid, is_forced=True)
 
 
 def run_job(job_ini: Path) -> Path:
@@ -123,9 +134,11 @@ def run_job(job_ini: Path) -> Path:
         return engine.run(job_ini)
 
 
-def _failure(job_ini: Path, lines: list[str]) -> JobFailed:
+def _failure(job_ini: Path, lines: list[str], status: int) -> JobFailed:
     errors = [x for x in lines if re.match(r"[\w.]*(Error|Invalid\w+|Exception)\b", x)]
     cause = (errors or list(filter(None, lines)) or ["no message"])[-1]
+    if status < 0:
+        cause = f"it was killed by signal {-status}, as happens when the memory runs out"
     job_ini.with_suffix(".log").write_text("\n".join([*lines, ""]), encoding="utf-8")
     folder = job_ini.parent
     if is_scratch(folder):  # which is about to vanish

@@ -1,5 +1,6 @@
 """Repairs to the engine's wrappers, for when they hold one of our models."""
 
+import copy
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -7,6 +8,8 @@ from oq_japan_gmpe.common.quantities import family_of
 from oq_japan_gmpe.engine.members import holds_ours, members
 from oq_japan_gmpe.engine.new_imts import is_new
 from oq_japan_gmpe.errors import InputError
+
+AVERAGE = "give AvgGMPE the hazard curves of its own median and sigma"
 
 
 class FactorsByIMT:
@@ -86,6 +89,19 @@ def compute_multi(
         rows = (array[m : m + 1] for array in out)
         model_for(wrapper, imt).compute(ctx, [imt], *rows, *others, **kwargs)
     return None
+
+
+def exceedance_of_average(
+    original: Callable[..., Any], gsim: Any, /, *args: Any, **kwargs: Any
+) -> Any:
+    """
+    Wraps ``set_poes``, which takes an AvgGMPE for an AvgPoeGMPE because it has ``weights``. Its
+    curves would then be of another distribution than its fields and its disaggregation.
+    """
+    if type(gsim).__name__ == "AvgGMPE" and holds_ours(gsim):
+        gsim = copy.copy(gsim)
+        del gsim.weights
+    return original(gsim, *args, **kwargs)
 
 
 def model_for(multi: Any, imt: Any) -> Any:

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.leftovers import owned_prefix
 from oq_japan_gmpe.notes import Account, current_account, note
 
 AnyPath = str | os.PathLike[str]
@@ -56,7 +57,9 @@ def staged_folder(
     target = Path(folder).resolve()
     existing = nearest_folder(target)
     # On the target's own file system, where a move is atomic
-    with tempfile.TemporaryDirectory(prefix=_STAGING_PREFIX, dir=existing) as scratch:
+    with tempfile.TemporaryDirectory(
+        prefix=owned_prefix(_STAGING_PREFIX, existing), dir=existing
+    ) as scratch:
         yield Path(scratch)
         files = [path for path in Path(scratch).rglob("*") if path.is_file()]
         moves = {path: target / path.relative_to(scratch) for path in files}
@@ -85,7 +88,7 @@ def nearest_folder(target: Path) -> Path:
 @contextlib.contextmanager
 def scratch_folder() -> Iterator[Path]:
     """A folder among the system's temporary files, which lasts for the block."""
-    with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as folder:
+    with tempfile.TemporaryDirectory(prefix=owned_prefix(SCRATCH_PREFIX)) as folder:
         yield Path(folder)
 
 

@@ -14,15 +14,13 @@ from oq_japan_gmpe.common.intensity import (
     DEFAULT_RELATION,
     INTENSITY,
     LINEAR_RELATION,
-    PGV_COMPONENT,
     PGV_RELATIONS,
     log_pgv_at_intensity,
 )
 from oq_japan_gmpe.common.magnitude_scales import MagnitudeScale
 from oq_japan_gmpe.common.quantities import declared_families
-from oq_japan_gmpe.components import COMPONENTS, component_factor
 from oq_japan_gmpe.engine import morikawa
-from oq_japan_gmpe.engine.intensity_levels import turn_into_intensity
+from oq_japan_gmpe.engine.intensity_levels import to_larger_pgv, turn_into_intensity
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.common.adjusted import (
     AdjustedGMPE,
@@ -41,14 +39,14 @@ def _as_pgv(model: Any, mean: np.ndarray, *sigmas: np.ndarray) -> None:
         sigma *= factor * per_unit
 
 
-def _to_intensity(model: "ConvertedGMPE", m: int, ctx: np.recarray, *arrays: np.ndarray) -> None:
+def _to_intensity(
+    model: "ConvertedGMPE", m: int, log_factor: float, ctx: np.recarray, *arrays: np.ndarray
+) -> None:
     mean, *sigmas = (array[m] for array in arrays)
     if model.intensity_from == JMA():
         _as_pgv(model.gmpe, mean, *sigmas)
     else:
-        held = model.description.component
-        component = held if held in COMPONENTS else "geometric_mean"
-        mean += math.log(component_factor("PGV", component, PGV_COMPONENT).mean)
+        mean += log_factor
     turn_into_intensity(model.intensity_relation, mean, *sigmas)
 
 
@@ -62,7 +60,8 @@ def _adjustment(model: "ConvertedGMPE", imts: tuple[Any, ...]) -> Adjustment:
     if model.intensity_from is None:
         name = type(model.gmpe).__name__
         raise InputError(f"ConvertedGMPE cannot predict {INTENSITY}: {name} has no horizontal PGV")
-    return partial(_to_intensity, model, imts.index(JMA()))
+    factor = to_larger_pgv(model) if model.intensity_from == PGV() else 1.0
+    return partial(_to_intensity, model, imts.index(JMA()), math.log(factor))
 
 
 class ConvertedGMPE(AdjustedGMPE):

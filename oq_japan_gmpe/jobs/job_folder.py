@@ -5,6 +5,7 @@ import tempfile
 import weakref
 from pathlib import Path
 
+from oq_japan_gmpe.files.leftovers import owned_prefix
 from oq_japan_gmpe.files.staging import SCRATCH_PREFIX, AnyPath
 
 
@@ -15,7 +16,7 @@ class JobFolder:
     """
 
     def __init__(self, users_folder: AnyPath | None = None) -> None:
-        self.path = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX))
+        self.path = Path(tempfile.mkdtemp(prefix=owned_prefix(SCRATCH_PREFIX)))
         self._users_folder = users_folder
         weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 

@@ -12,6 +12,7 @@ from openquake.hazardlib import imt as engine_imts
 from openquake.hazardlib.const import StdDev
 
 from oq_japan_gmpe.common.checks import listed
+from oq_japan_gmpe.common.fronts import front_distances
 from oq_japan_gmpe.common.geography import require_longitude_first
 from oq_japan_gmpe.common.intensity import (
     INTENSITY,
@@ -31,7 +32,6 @@ from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.models.model import Model
 from oq_japan_gmpe.models.ranges import warn_beyond_quoted
 from oq_japan_gmpe.notes import Text, note
-from oq_japan_gmpe.sites.parameters import front_distances
 
 _SIGMAS = {"sigma": StdDev.TOTAL, "tau": StdDev.INTER_EVENT, "phi": StdDev.INTRA_EVENT}
 

@@ -16,6 +16,7 @@ from openquake.hazardlib.gsim.base import gsim_aliases
 from oq_japan_gmpe.common.checks import listed
 from oq_japan_gmpe.common.description import central
 from oq_japan_gmpe.common.intensity import INTENSITY
+from oq_japan_gmpe.engine.earthquake_types import DEFAULT_TYPE, type_under, typed_options, untyped
 from oq_japan_gmpe.engine.options import changed, literal_options, names_file
 from oq_japan_gmpe.errors import InputError, did_you_mean
 from oq_japan_gmpe.files.nrml import descendants, nrml_document
@@ -42,7 +43,7 @@ def read_logic_tree(path: AnyPath, trt: str | None = None) -> list[Model]:
         hint = did_you_mean(trt, sets) if trt else ""
         raise InputError(f"{path}: choose one of {', '.join(map(repr, sets))} with `--trt`{hint}")
     models = [
-        replace(_branch(branch, Path(path)), trt=chosen[0])
+        under_trt(replace(_branch(branch, Path(path)), trt=chosen[0]), chosen[0])
         for branch in descendants(sets[chosen[0]], "logicTreeBranch")
     ]
     for imt in {imt for model in models for imt in model.weights or ()}:
@@ -52,6 +53,20 @@ def read_logic_tree(path: AnyPath, trt: str | None = None) -> list[Model]:
                 f"{path}: the weights{f' of {imt}' if imt else ''} sum to {total:g}, not 1"
             )
     return models
+
+
+def under_trt(model: Model, trt: str | None) -> Model:
+    """The model as a job has it under this region type, which a national method follows."""
+    kind = type_under(trt)
+    return model if kind in ("", DEFAULT_TYPE) else with_type(model, kind)
+
+
+def with_type(model: Model, kind: str = DEFAULT_TYPE) -> Model:
+    """The model under its own label, with this type for each national method that has none."""
+    if not untyped(model.gsim):
+        return model
+    typed = build_model(*typed_options(model.nested, kind).popitem())
+    return replace(model, gsim=typed.gsim, options=typed.options)
 
 
 def with_branches(

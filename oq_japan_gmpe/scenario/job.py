@@ -75,7 +75,8 @@ def run_jobs(
         if len(sites) > MOST_AVERAGED_SITES:
             settings += _WITHOUT_AVERAGE
         job = write_job(folder, description, settings, sites, {"*": unweighted}, suffix, first)
-        with muted("tree_mixes_motions"):  # the tree is ours, and its branches are never combined
+        # The tree is ours: its branches are never combined, and the run has said their type.
+        with muted("tree_mixes_motions", "type_without_region"):
             calculations.append(read(run_job(job_folder.published(job))))
         results.update(_medians(calculations[-1], group, imts, sites))
     return results, calculations[0]

@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.common.fronts import volcanic_front_distance
-from oq_japan_gmpe.common.geography import JAPAN
+from oq_japan_gmpe.common.fronts import front_distances
 from oq_japan_gmpe.common.site_parameters import (
     REFERENCE_DEPTH,
     check_site_parameters,
@@ -119,10 +118,3 @@ def _account_for_blanks(table: SiteTable, request: SiteRequest) -> None:
             note("vs30_missing", lacking, path=table.path)
         else:
             note("parameter_missing", lacking, path=table.path, name=name)
-
-
-def front_distances(sites: pd.DataFrame) -> pd.Series:
-    """The engine's ``xvf``: the distance from the volcanic front in km, or NaN outside Japan."""
-    at = sites.loc[JAPAN.holds(sites["lon"], sites["lat"]), ["lon", "lat"]].round(5)
-    found = volcanic_front_distance(*at.to_numpy().T).round(3) if len(at) else np.empty(0)
-    return pd.Series(found, at.index, float).reindex(sites.index)

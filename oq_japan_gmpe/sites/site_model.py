@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.common.fronts import front_distances
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.tables import Table
 from oq_japan_gmpe.notes import muted, note
 from oq_japan_gmpe.sites.building import positions_of
 from oq_japan_gmpe.sites.columns import looks_like
-from oq_japan_gmpe.sites.parameters import front_distances, with_parameters
+from oq_japan_gmpe.sites.parameters import with_parameters
 from oq_japan_gmpe.sites.request import SiteRequest
 from oq_japan_gmpe.sites.table import NAMES, SiteTable
 

@@ -26,6 +26,12 @@ def add_flags(parser: ArgumentParser) -> None:
         parser, "of your sites. Only the sources near them are written (default: all Japan)"
     )
     parser.add_argument(
+        "--poisson",
+        action="store_true",
+        help="make every source a Poisson process, as the engine's conditional spectrum needs; "
+        "only for design probabilities",
+    )
+    parser.add_argument(
         "--out",
         default="sources",
         metavar="DIR",
@@ -37,6 +43,6 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(args: Namespace, screen: Screen) -> None:
     options = source_flags.options(args)
     result = analysis.write_source_model(
-        args.jshis, model=args.model, region=args.region, **options
+        args.jshis, model=args.model, region=args.region, poisson=args.poisson, **options
     )
     screen.save_and_show(result, args.out)

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from openquake.hazardlib.geo.geodetic import geodetic_distance
 
+from oq_japan_gmpe.common.fronts import front_distances
 from oq_japan_gmpe.common.site_parameters import warn_of_kilometres
 from oq_japan_gmpe.engine.rupture_columns import distance_columns, source_columns
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.flatfile import Flatfile
 from oq_japan_gmpe.files.flatfile.columns import DISTANCES
 from oq_japan_gmpe.notes import Text, count, note
-from oq_japan_gmpe.sites.parameters import front_distances
 from oq_japan_gmpe.sites.stations import SAME_STATION, as_listed, is_moved
 
 #: Ours: from this magnitude, a rupture is too long to be taken for a point unremarked

@@ -12,7 +12,7 @@ from oq_japan_gmpe.common.description import MJ
 from oq_japan_gmpe.empirical.regression.least_squares import FEW
 from oq_japan_gmpe.empirical.regression.scores import llh_weights
 from oq_japan_gmpe.models.evaluation import computed_imt
-from oq_japan_gmpe.models.logic_tree import write_logic_tree
+from oq_japan_gmpe.models.logic_tree import with_type, write_logic_tree
 from oq_japan_gmpe.models.model import Model, build_model
 from oq_japan_gmpe.notes import Text, note
 
@@ -116,7 +116,8 @@ def write_trees(
         comments = [Text("weights_method", events=rows["events"].max())]
         comments += [Text("tree_warning", remark=one) for one in cautions]
         comments += [Text("tree_note", remark=one) for one in (*notes, *unlike)]
-        write_logic_tree({region: branches}, paths[-1], comments)
+        # A national method that was ranked without a type must not take that of the region.
+        write_logic_tree({region: list(map(with_type, branches))}, paths[-1], comments)
     return paths
 
 

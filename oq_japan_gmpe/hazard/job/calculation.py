@@ -1,6 +1,7 @@
 """Has the engine run a hazard job, or takes a finished calculation, and reads what it stored."""
 
 import os
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,13 @@ from oq_japan_gmpe.common.progress import announce
 from oq_japan_gmpe.engine.datastore import opened
 from oq_japan_gmpe.engine.running import Engine
 from oq_japan_gmpe.engine.stored_hazard import Rates, branch_rates, stored_ruptures
+from oq_japan_gmpe.engine.stored_job import job_differences, site_differences
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import AnyPath
-from oq_japan_gmpe.hazard.job.classical import ClassicalJob
+from oq_japan_gmpe.hazard.job.classical import SOURCES_FILE, ClassicalJob
 from oq_japan_gmpe.hazard.sources.types import MutexSource
 from oq_japan_gmpe.jobs.job_folder import JobFolder
-from oq_japan_gmpe.jobs.site_model import order_in_job
+from oq_japan_gmpe.jobs.site_model import engine_site_model, order_in_job
 from oq_japan_gmpe.notes import Text, muted
 
 #: With up to this many sites, one process is faster than several
@@ -51,13 +53,13 @@ def calculate(
     """Write the job, and read the results of the ``engine`` or of a finished ``calculation``."""
     if calculation is None:
         _say_size(job)
-    path, mark = job.write(folder.path)
-    path = folder.published(path)
+    written = job.write(folder.path)
+    path = folder.published(written)
     if engine is not None:
         # The run says how far each model is beyond its data, and its branches are never mixed.
         with muted("outside_data", "tree_mixes_motions"):
-            calculation = engine.run(path, is_small=len(job.sites) <= FEW_SITES)
-    return None if calculation is None else _read(job, calculation, mark)
+            return _read(job, engine.run(path, is_small=len(job.sites) <= FEW_SITES), None)
+    return None if calculation is None else _read(job, calculation, written)
 
 
 def _say_size(job: ClassicalJob) -> None:
@@ -70,18 +72,25 @@ def _say_size(job: ClassicalJob) -> None:
         announce(Text("long_job", sites=sites, sources=len(job.trts), time=time, cores=cores))
 
 
-def _read(job: ClassicalJob, calculation: AnyPath | int, mark: str) -> Stored:
+def _read(job: ClassicalJob, calculation: AnyPath | int, job_ini: Path | None) -> Stored:
+    """A calculation that ran elsewhere is compared with the whole of the ``job_ini``."""
     with opened(calculation) as store:
-        if not store["oqparam"].description.endswith(mark):
+        if not ("hcurves-stats" in store or "hcurves-rlzs" in store):
             raise InputError(
-                f"the calculation {calculation} is not of this job: give the same files and "
-                "options that wrote its job.ini"
+                f"the calculation {calculation} has no hazard curves: it has not finished, or it "
+                "is not of this job"
             )
-        if "hcurves-stats" not in store:
-            raise InputError(f"the calculation {calculation} has not finished")
         theirs = store["sitecol"].complete
         order = order_in_job(pd.DataFrame({"lon": theirs.lons, "lat": theirs.lats}), job.sites)
-        rates = branch_rates(store, order, len(job.sites))
+        differences = list(site_differences(theirs, engine_site_model(job.sites), order))
+        if job_ini is not None:
+            differences += job_differences(store, job_ini, job_ini.with_name(SOURCES_FILE))
+        if differences:
+            raise InputError(
+                f"the calculation {calculation} is not of this job: {'; '.join(differences)}. Give "
+                "the files and options that wrote its job.ini, or run this job as it is written"
+            )
+        rates = branch_rates(store, order)
         ruptures = pd.DataFrame()
         if job.stored:
             exclusive = [one.code for one in job.trts if isinstance(one, MutexSource)]

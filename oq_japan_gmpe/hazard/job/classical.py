@@ -6,7 +6,6 @@ The engine keeps the rates of every branch, so the job's own realizations serve 
 branch computed. The user's trees are put together from those rates afterwards.
 """
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +23,8 @@ from oq_japan_gmpe.hazard.sources.types import Source
 from oq_japan_gmpe.hazard.trees.logic_trees import LogicTree
 from oq_japan_gmpe.jobs.job_file import write_job
 from oq_japan_gmpe.models.model import Model, build_model
+
+SOURCES_FILE = "source_model.xml"
 
 _SETTINGS = """\
 calculation_mode = classical
@@ -48,7 +49,9 @@ _OF_SEVERAL = """\
 number_of_logic_tree_samples = {samples}
 sampling_method = early_latin
 mean = false
+# By these two, oq-japan checks that it has read every branch rightly.
 max = true
+std = true
 """
 _WITH_RUPTURES = "# Keeps each site's ruptures, for the design values.\nmax_sites_disagg = {}\n"
 
@@ -136,8 +139,8 @@ class ClassicalJob:
         options = {f"part{number}": part.options() for number, part in enumerate(parts, 1)}
         return build_model(HazardBranch.__name__, {"stores": " ".join(self.stored), **options})
 
-    def write(self, folder: Path) -> tuple[Path, str]:
-        """Write the job. Return its ``job.ini``, and the checksum that ends its description."""
+    def write(self, folder: Path) -> Path:
+        """Write the job, and return its ``job.ini``."""
         listed = (f'    "{imt}": {levels.tolist()}' for imt, levels in self.levels.items())
         settings = _SETTINGS.format(**{**vars(self), "levels": ",\n".join(listed)})
         if self.width == 1:
@@ -147,23 +150,11 @@ class ClassicalJob:
         if self.stored:
             settings += _WITH_RUPTURES.format(len(self.sites))
         folder.mkdir(parents=True, exist_ok=True)
-        write_sources(self.trts, self.years, folder / "source_model.xml")
-        write_source_tree(folder / "source_model_logic_tree.xml", {"source_model.xml": 1.0})
+        write_sources(self.trts, self.years, folder / SOURCES_FILE)
+        write_source_tree(folder / "source_model_logic_tree.xml", {SOURCES_FILE: 1.0})
         labels = "; ".join(dict.fromkeys(tree.label for tree in self.trees))
         description = f"{labels[:150]} on the J-SHIS source model"
-        job = write_job(folder, description, settings, self.sites, self._branch_sets)
-        mark = self._mark(job)
-        write_job(folder, f"{description} {mark}", settings, self.sites, self._branch_sets)
-        return job, mark
-
-    def _mark(self, job: Path) -> str:
-        # The sources that are points are in an HDF5 file, whose bytes are never the same twice.
-        chances = [getattr(source, "probability", 0) for source in self.trts]
-        digest = hashlib.sha256(repr(chances).encode())
-        named = (job.name, "site_model.csv", "source_model.xml", "gmpe_logic_tree.xml")
-        for path in [*map(job.with_name, named), *sorted(job.parent.glob("model[0-9]*"))]:
-            digest.update(path.read_bytes())
-        return f"[{digest.hexdigest()[:12]}]"
+        return write_job(folder, description, settings, self.sites, self._branch_sets)
 
 
 class _Part(NamedTuple):

@@ -22,7 +22,9 @@ from oq_japan_gmpe.notes import note
 _ANY_IMT = "PGV"
 
 
-def write_for_engine(sources: NationalModel, tree: LogicTree, folder: Path) -> pd.DataFrame:
+def write_for_engine(
+    sources: NationalModel, tree: LogicTree, folder: Path, poisson: bool
+) -> pd.DataFrame:
     """
     Write the sources and their logic trees, with the ground-motion ``tree`` fitted to their region
     types. Returns the inventory, with the region type of each source as ``region``.
@@ -33,9 +35,11 @@ def write_for_engine(sources: NationalModel, tree: LogicTree, folder: Path) -> p
     require_planes([tree], sources.sources)
     note_types([tree])
     note_geometry()
+    if poisson:
+        note("sources_as_poisson")
     trts = trts_of(sources.sources, [tree])
     models: dict[str, list[Model]] = {}
-    write_for_own_jobs(list(_source_branches(tree, trts, models)), sources.years, folder)
+    write_for_own_jobs(list(_source_branches(tree, trts, models)), sources.years, folder, poisson)
     write_logic_tree(dict(sorted(models.items())), folder / "gmpe_logic_tree.xml")
     if (weights := sources.weights_to_edit()) is not None:
         write_table(weights, folder / WEIGHTS_FILE)

@@ -30,7 +30,7 @@ from openquake.hazardlib.sourceconverter import SourceGroup
 from openquake.hazardlib.tom import PoissonTOM
 
 from oq_japan_gmpe.common.magnitude_scales import CONVERSIONS
-from oq_japan_gmpe.engine.national_sources import INDEPENDENT_PATTERNS, MODEL_NAME
+from oq_japan_gmpe.engine.national_sources import INDEPENDENT_PATTERNS, MODEL_NAME, POISSON_NAME
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis.zones import FLATTEST_DIP
 from oq_japan_gmpe.files.nrml import nrml_document
@@ -38,6 +38,7 @@ from oq_japan_gmpe.hazard.sources.types import (
     Background,
     Characteristic,
     MutexSource,
+    Rates,
     Recurring,
     Rupture,
     Source,
@@ -61,11 +62,15 @@ class _Part(NamedTuple):
 
 
 def write_for_own_jobs(
-    branch_sets: Sequence[Sequence[tuple[Mapping[Source, str], float]]], years: int, folder: Path
+    branch_sets: Sequence[Sequence[tuple[Mapping[Source, str], float]]],
+    years: int,
+    folder: Path,
+    poisson: bool,
 ) -> None:
     """
     The source model, with one logic tree for event-based jobs and one for all others. Each branch
-    is its sources, under their region types, and its weight.
+    is its sources, under their region types, and its weight. With ``poisson``, every source becomes
+    a Poisson process, and so the two trees are alike.
 
     The trees list every combination of the branches, each with its own copy of the mutex groups.
     Engine 3.26 would count a shared group once for each realization that has it.
@@ -79,7 +84,7 @@ def write_for_own_jobs(
     def written(name: str, number: int, trts: Mapping[Any, str]) -> list[str]:
         name = f"part{number + 1}_{name}" if number else name
         if trts:
-            write_sources(trts, years, folder / name)
+            write_sources(trts, years, folder / name, POISSON_NAME if poisson else MODEL_NAME)
         return [name] if trts else []
 
     numbers = itertools.count()
@@ -87,6 +92,8 @@ def write_for_own_jobs(
     for branches in branch_sets:
         parts.append([])
         for (trts, weight), number in zip(branches, numbers, strict=False):
+            if poisson:
+                trts = {_as_poisson(one, years): name for one, name in trts.items()}
             patterns = {one: name for one, name in trts.items() if isinstance(one, MutexSource)}
             others = {one: name for one, name in trts.items() if one not in patterns}
             apart = {x: name for one, name in patterns.items() for x in _as_independent(one)}
@@ -109,7 +116,7 @@ def write_for_own_jobs(
         write_source_tree(folder / f"source_model_logic_tree{suffix}.xml", tree)
 
 
-def write_sources(trts: Mapping[Any, str], years: int, path: Path) -> None:
+def write_sources(trts: Mapping[Any, str], years: int, path: Path, name: str = MODEL_NAME) -> None:
     """Write the sources as NRML, by region type. Surfaces of points go in an HDF5 file."""
     independent: dict[str, list[Any]] = defaultdict(list)
     groups = []
@@ -119,7 +126,7 @@ def write_sources(trts: Mapping[Any, str], years: int, path: Path) -> None:
         else:
             independent[trt] += _independent(one, trt)
     groups += [SourceGroup(trt, found, trt) for trt, found in independent.items()]
-    sourcewriter.write_source_model(str(path), groups, MODEL_NAME, investigation_time=years)
+    sourcewriter.write_source_model(str(path), groups, name, investigation_time=years)
 
 
 def write_source_tree(path: Path, branches: Mapping[str, float]) -> None:
@@ -148,6 +155,17 @@ def _as_independent(one: MutexSource) -> Iterator[Characteristic]:
         share = sum(x.weight for x in one.patterns if any(y is rupture for y in x.ruptures))
         labels = f"{one.code}-{number}", one.name, one.file, one.group
         yield Characteristic(*labels, share * one.probability, rupture)
+
+
+def _as_poisson(one: Source, years: int) -> Source:
+    """Each rupture keeps its expected number in these years, which is its probability."""
+    if not isinstance(one, Characteristic | MutexSource):
+        return one
+    rates = [
+        Rates(x.rupture.shape, np.array([x.rupture.mag]), np.array([x.probability / years]))
+        for x in (_as_independent(one) if isinstance(one, MutexSource) else [one])
+    ]
+    return Recurring(one.code, one.name, one.file, one.group, rates)
 
 
 def _independent(one: Source, trt: str) -> list[Any]:

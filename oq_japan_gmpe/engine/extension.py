@@ -1,5 +1,6 @@
 """
-Every change that the plugin makes to the running engine.
+Every change that the plugin makes to the running engine, and all that is private there and that it
+relies on.
 
 Each wrapper acts on our models and IMTs alone, and hands all else to the engine's own function.
 If one cannot be fitted, what needs it is refused with the reason, and the rest keeps working.
@@ -124,6 +125,42 @@ PATCHES: dict[str, list[Patch]] = {
         Patch("baselib.parallel", "Result.new", job_log.run_task),
         Patch("calculators.base", "BaseCalculator.run", job_log.run_calculation),
     ],
+}
+
+#: All else that we rely on and the engine does not promise to keep: by purpose, and then by the
+#: module below ``openquake`` that makes it, the words of its source. A bar parts those of
+#: different engines.
+INTERNALS: dict[str, dict[str, list[str]]] = {
+    "open a calculation (datastore, job_models, site_inputs, national_sources)": {
+        "calculators.base": ["oqparam", "sitecol", "complete", "full_lt", "engine_version"],
+        "hazardlib.logictree": ["source_data", "smpaths"],
+    },
+    "read the rates and the ruptures (stored_hazard)": {
+        "calculators.classical": ["_rates", "rup", "hcurves-rlzs", "hcurves-stats", "weights"],
+        "calculators.getters": ["trt_smrs", "scratch_dir|calc_dir"],
+        "hazardlib.logictree": ["get_trt_rlzs", "TWO24"],
+        "hazardlib.map_array": ["sid", "gid", "lid", "rate"],
+        "hazardlib.source_reader": ["source_info", "grp_id", "source_id"],
+    },
+    "compare a calculation with a job (stored_job)": {
+        "calculators.base": ["_csm"],
+        "hazardlib.gsim_lt": ["_toml"],
+        "hazardlib.valid": ["validator"],
+    },
+    "draw a calculation (jobs.calculation, jobs.disaggregation)": {
+        "calculators.disaggregation": ["disagg-bins", "disagg-rlzs", "hmap3", "best_rlzs"],
+        "calculators.event_based": ["gmf_data", "events", "ruptures", "rupgeoms"],
+    },
+    "change what a job computes (contexts, geometric_mean, intensity_levels, site_inputs)": {
+        "commonlib.oqvalidation": ["req_site_params"],
+        "hazardlib.calc.gmf": ["self.eps|self.between_eps", "self.rlz"],
+        "hazardlib.contexts": ["self.conv", "self.loglevels", "hasattr(gsim, 'weights')"],
+        "hazardlib.site": ["site_param_dt", "reference_depth_to_1pt0km_per_sec"],
+    },
+    "follow and stop a run (running, job_process)": {
+        "engine.engine": ["Stored %s on %s in", "Waiting for jobs", "Memory occupation"],
+        "server.db.actions": ["def finish", "is_running", "start_time", "pid", "host"],
+    },
 }
 
 

@@ -149,9 +149,12 @@ def field(
     """Wraps ``GmfComputer._compute``."""
     if not (str(imt) == INTENSITY and (relation := _relation(gsim))):
         return original(computer, mean_stds, m, imt, gsim, *args, **kwargs)
+    from openquake.hazardlib.imt import PGV
+
     of_pgv = np.array(mean_stds)
     turn_into_pgv(relation, *of_pgv)
-    return _value_at(original(computer, of_pgv, m, imt, gsim, *args, **kwargs), relation)
+    # By its own name, intensity would be correlated in space as PGA is.
+    return _value_at(original(computer, of_pgv, m, PGV(), gsim, *args, **kwargs), relation)
 
 
 def _value_at(pgv: np.ndarray, relation: str) -> np.ndarray:

@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import norm
 
 from tests import jobs, relations
+from tests.engine.test_known_uses import fields
 
 pytestmark = pytest.mark.every_engine
 
@@ -15,7 +16,8 @@ MODELS = [
 ]
 PGV = np.geomspace(1, 250, 150)
 EXPOSURE = """<exposureModel id="e" category="buildings"><description>e</description>
-    <conversions><costTypes><costType name="structural" type="aggregated" unit="JPY"/></costTypes>
+    <conversions><costTypes><costType name="structural" type="aggregated" unit="JPY"
+    retrofittedType="aggregated" retrofittedUnit="JPY"/></costTypes>
     </conversions><assets>assets.csv</assets></exposureModel>"""
 FUNCTIONS = {
     "fragility": """<limitStates>broken</limitStates><fragilityFunction id="W" format="discrete">
@@ -25,7 +27,7 @@ FUNCTIONS = {
 }
 
 
-def write(folder, mode, imt, relation):
+def write(folder, mode, imt, relation, **parameters):
     folder.mkdir()
     levels = PGV if imt == "PGV" else [relations.intensity(pgv, relation) for pgv in PGV]
     kind = "fragility" if "damage" in mode else "vulnerability"
@@ -35,7 +37,8 @@ def write(folder, mode, imt, relation):
     model = f"<{kind}Model {heading}><description>m</description>{function}</{kind}Model>"
     (folder / "model.xml").write_text(jobs.nrml(model))
     (folder / "exposure.xml").write_text(jobs.nrml(EXPOSURE))
-    assets = "id,lon,lat,taxonomy,number,structural\na,139,35.5,W,10,900\nb,139.1,35.1,W,20,500\n"
+    assets = "id,lon,lat,taxonomy,number,structural,retrofitted\n"
+    assets += "a,139,35.5,W,10,900,9\nb,139.03,35.47,W,20,500,7\n"
     (folder / "assets.csv").write_text(assets)
     usual = {f"structural_{kind}_file": "model.xml", "exposure_file": "exposure.xml", "sites": None}
     usual |= {"truncation_level": 3, "poes": None, "hazard_maps": None}
@@ -44,8 +47,14 @@ def write(folder, mode, imt, relation):
         usual["lrem_steps_per_interval"] = 1
     elif mode.startswith("scenario"):
         usual["number_of_ground_motion_fields"] = 50
+    if mode == "classical_bcr":
+        halved = " ".join(map(str, columns[1] / 2))
+        stronger = model.replace(" ".join(map(str, columns[1])), halved)
+        (folder / "stronger.xml").write_text(jobs.nrml(stronger))
+        usual["structural_vulnerability_retrofitted_file"] = "stronger.xml"
+        usual |= {"interest_rate": 0.05, "asset_life_expectancy": 40}
     models = [model.format(relation) for model in MODELS]
-    jobs.write_job(folder, mode, models, None, **usual)
+    jobs.write_job(folder, mode, models, None, **usual, **parameters)
     return folder
 
 
@@ -53,6 +62,8 @@ def result(store):
     if "risk_by_event" in store:
         table = store.read_df("risk_by_event").sort_values(["event_id", "agg_id"])
         return table.filter(regex="^loss$|dmg").to_numpy()
+    if "bcr-rlzs" in store:
+        return store["bcr-rlzs"]["bcr"]
     [key] = [key for key in ("damages-rlzs", "avg_losses-rlzs") if key in store]
     found = store[key][()] if hasattr(store[key], "shape") else store[key]["structural"][()]
     return found["structural-broken"] if found.dtype.names else found
@@ -65,6 +76,7 @@ def result(store):
         ("scenario_risk", "fujimoto2005"),
         ("classical_damage", "fujimoto2005"),
         ("classical_risk", "midorikawa1999"),
+        ("classical_bcr", "fujimoto2005"),
         ("event_based_damage", "fujimoto2005"),
         ("event_based_risk", "midorikawa1999"),
     ],
@@ -76,6 +88,20 @@ def test_intensity_gives_what_pgv_gives(tmp_path, mode, relation):
     )
     assert by_pgv.max() > 1
     np.testing.assert_allclose(by_intensity, by_pgv, rtol=2e-3, atol=1e-3 * by_pgv.max())
+
+
+@pytest.mark.parametrize("model", ["JB2009", "HM2018"])
+def test_intensity_is_correlated_in_space_as_its_pgv_is(tmp_path, model):
+    """The engine itself refuses that, unless the IMT comes from a risk function."""
+    options = {"JB2009": {"vs30_clustering": False}, "HM2018": {"uncertainty_multiplier": 0}}
+    job = {"ground_motion_correlation_model": model, "with_betw_ratio": 1.5}
+    job["ground_motion_correlation_params"] = options[model]
+    intensity, pgv = (
+        fields(jobs.calculate(write(tmp_path / imt, "scenario_risk", imt, "fujimoto2005", **job)))
+        for imt in ("JMA", "PGV")
+    )
+    expected = [relations.intensity(one, "fujimoto2005") for one in pgv["PGV"]]
+    np.testing.assert_allclose(intensity["JMA"], expected, atol=1e-4)
 
 
 def test_a_risk_job_on_an_earlier_calculation(tmp_path):

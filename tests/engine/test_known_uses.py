@@ -184,6 +184,11 @@ def amplified(job):
     return job.run("scenario", amplification_csv="amplification.csv", vs30_tolerance=-1)
 
 
+def by_source(job, **parameters):
+    one_site = {"site_model_file": None, "sites": jobs.SITE, "reference_vs30_value": 400}
+    return job.run("classical", disagg_by_src="true", use_rates="true", **one_site, **parameters)
+
+
 def from_a_parent(job):
     parent = job.run("event_based", ground_motion_fields="false")
     return job.run(
@@ -262,18 +267,14 @@ CASES = {
         iml_disagg=dict(zip(job.imts, (5, 9), strict=True)),
         **dict.fromkeys(["poes", "intensity_measure_types_and_levels"]),
     ),
-    "Disaggregation by source": lambda job: job.run(
-        "classical",
-        disagg_by_src="true",
-        use_rates="true",
+    "Rates by source": by_source,
+    "Disaggregation of the main sources": lambda job: by_source(
+        job,
         postproc_func="disagg_by_rel_sources.main",
         postproc_args={"imts": job.imts, "imls_by_sid": {"0": [5, 9]}},
         mag_bin_width=0.2,
         distance_bin_width=50,
         num_epsilon_bins=2,
-        site_model_file=None,
-        sites=jobs.SITE,
-        reference_vs30_value=400,
     ),
     "An earlier calculation": from_a_parent,
     "Full or no correlation between IMTs": lambda job: job.run(
@@ -289,6 +290,7 @@ TESTED_APART = {
     "Uniform hazard spectra": "test_uniform_hazard_spectra",
     "Correlation between periods": "test_correlation_between_periods",
     "Conditioning on stations": "test_conditioning.py",
+    "Correlation in space": "test_intensity_risk.py",
 }
 RESULTS = ("hcurves-", "hmaps-", "disagg-rlzs", "gmf_data", "avg_losses", "damages-", "loss_curves")
 RESULTS += ("risk_by_event", "bcr-", "mean_disagg_by_src", "mean_rates_by_src")
@@ -331,6 +333,8 @@ def test_the_engine_makes_nothing_of_the_imts_name(tmp_path, monkeypatch, title,
         "oq_japan_gmpe.engine.options.is_ours",
         lambda model: model.__name__ == "Twin" or members.is_ours(model),
     )
+    if title == "Average":  # and that of its curves
+        monkeypatch.setattr("oq_japan_gmpe.engine.wrappers.holds_ours", lambda *models: True)
     define_twin(kind)
     name, option, imts = KINDS[kind]
     ours = numbers(CASES[title](Job(tmp_path / "ours", name, option, imts)))
@@ -352,7 +356,7 @@ def test_every_entry_has_a_test_and_is_in_the_manual():
 @pytest.mark.every_engine
 def test_every_parameter_of_this_engine_has_been_considered():
     refused = {
-        *("asce_version", "ash_wet_amplification_factor", "ground_motion_correlation_model"),
+        *("asce_version", "ash_wet_amplification_factor"),
         *("sec_peril_params", "secondary_perils", "shakemap_id", "shakemap_uri", "site_effects"),
         *("spatial_correlation", "cross_correlation", "postproc_func"),
     }

@@ -6,7 +6,9 @@ development source, and the functions with new arguments are stand-ins too.
 """
 
 import inspect
+import re
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import MagicMock
@@ -18,7 +20,7 @@ from openquake.hazardlib.calc import gmf
 
 from oq_japan_gmpe import InputError, KawashimaEtAl1984, MolasYamazaki1996
 from oq_japan_gmpe.engine import patching, spatial_correlation
-from oq_japan_gmpe.engine.extension import PATCHES
+from oq_japan_gmpe.engine.extension import INTERNALS, PATCHES
 from oq_japan_gmpe.engine.members import with_members
 from oq_japan_gmpe.models.logic_tree import read_logic_tree, write_logic_tree
 from oq_japan_gmpe.models.model import build_model
@@ -138,6 +140,28 @@ def test_every_patch_fits_this_engine():
         for patch in patches:
             import_module(f"openquake.{patch.module}")
     assert patching.mismatches == {}
+
+
+LISTED = [
+    (module, words)
+    for modules in INTERNALS.values()
+    for module, all_words in modules.items()
+    for words in all_words
+]
+
+
+@pytest.mark.parametrize("module, words", LISTED)
+def test_this_engine_has_each_private_thing_that_we_rely_on(module, words):
+    source = Path(find_spec(f"openquake.{module}").origin).read_text(encoding="utf-8")
+    assert any(re.search(rf"(?<!\w){re.escape(x)}(?!\w)", source) for x in words.split("|"))
+
+
+def test_every_dataset_that_we_read_is_on_that_list():
+    package = Path(patching.__file__).parents[1]
+    source = "".join(path.read_text(encoding="utf-8") for path in package.rglob("*.py"))
+    read = re.findall(r'(?:store|parent|file)(?:\[|\.getitem\(|\.read_df\()f?"([\w-]+)', source)
+    read += re.findall(r'"([\w-]+)[\w/]*" (?:not )?in (?:store|parent)\b', source)
+    assert {"_rates", "_csm", "gmf_data"} <= set(read) <= {words for _, words in LISTED}
 
 
 def test_a_model_for_each_imt_computes_by_keyword():

@@ -7,7 +7,6 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from openquake.hazardlib.stats import quantile_curve
 
 from oq_japan_gmpe import InputError, analysis, figures
 from tests import integral, jobs, relations
@@ -157,6 +156,10 @@ def realization(models, levels, site):
     return integral.curve(lambda x: by_name[by_kind[x.method["earthquake_type"]]](x), site, 30)
 
 
+def quantile(values, weights, fraction):
+    return min(x for x in values if weights[values <= x].sum() >= fraction - 1e-9)
+
+
 def realizations(levels, site):
     paths = list(itertools.product(*SETS.values()))
     weights = [
@@ -191,7 +194,7 @@ def test_a_tree_has_the_users_realizations_and_can_run_elsewhere(tmp_path):
         paths, weights, curves = realizations(rows["level"], site)
         assert_near_the_integral(rows, weights @ curves)
         expected = {
-            f"{x}th percentile": quantile_curve(x / 100, curves, weights)
+            f"{x}th percentile": np.array([quantile(one, weights, x / 100) for one in curves.T])
             for x in (5, 16, 50, 84, 95)
         }
         for position, kind in enumerate(["crustal", "interplate"]):

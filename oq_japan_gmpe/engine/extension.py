@@ -133,6 +133,7 @@ PATCHES: dict[str, list[Patch]] = {
 INTERNALS: dict[str, dict[str, list[str]]] = {
     "open a calculation (datastore, job_models, site_inputs, national_sources)": {
         "calculators.base": ["oqparam", "sitecol", "complete", "full_lt", "engine_version"],
+        "hazardlib.contexts": ["read_cmakers", "gid"],
         "hazardlib.logictree": ["source_data", "smpaths"],
     },
     "read the rates and the ruptures (stored_hazard)": {

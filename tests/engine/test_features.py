@@ -12,7 +12,7 @@ from scipy.stats import norm
 from oq_japan_gmpe.analysis import Calculation
 from tests import relations
 from tests.engine.test_modes import exceedance_rates, expected
-from tests.jobs import SITE, export, nrml, only, oq, run, write_job
+from tests.jobs import SITE, calculate, export, nrml, only, oq, run, write_job
 
 #: The recipe in docs/how-to/hazard-job.md for models that have only a total sigma
 WITH_TAU_AND_PHI = """[ModifiableGMPE]
@@ -102,6 +102,18 @@ def test_avg_gmpe_in_a_job(tmp_path):
     ]
     found = Calculation(run(tmp_path)).fields["median"].item()
     assert found == pytest.approx(math.sqrt(math.prod(medians)), rel=0.005)
+
+
+@pytest.mark.every_engine
+def test_the_curves_of_avg_gmpe_are_of_its_own_median(tmp_path):
+    """Without scatter, each magnitude passes the levels below the averaged median and no others."""
+    model = "[AvgGMPE]\na.MolasYamazaki1996.weight = 0.5\nb.KawashimaEtAl1984.weight = 0.5"
+    both = relations.molas_yamazaki, relations.horizontal
+    median = math.sqrt(math.prod(expected(one, "SA(1.0)", 7.5)[0] for one in both))
+    levels = {"SA(1.0)": [0.98 * median, 1.02 * median]}
+    write_job(tmp_path, "classical", [model], levels, truncation_level=0.001)
+    with calculate(tmp_path) as store:
+        assert store["hcurves-stats"][:].ravel() == pytest.approx([1 - math.exp(-1), 0], abs=1e-5)
 
 
 @SPLIT_SIGMAS

@@ -105,7 +105,9 @@ TESTED_APART = {
     "Imported curves": "no model takes part",
 }
 RISK = {title for title in known_uses.KNOWN_USES["mode"] if title.endswith(("risk", "damage"))}
-TESTED_APART |= dict.fromkeys([*RISK, "Benefit and cost", "Correlation in space"], "test_intensity_risk.py")
+TESTED_APART |= dict.fromkeys(
+    [*RISK, "Benefit and cost", "Correlation in space"], "test_intensity_risk.py"
+)
 
 
 def test_every_entry_that_allows_intensity_has_a_test():

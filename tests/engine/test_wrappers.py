@@ -119,6 +119,13 @@ def test_a_change_to_the_total_sigma_reaches_the_fields_or_is_refused(tmp_path):
     assert list(np.log10(fields).std()) == pytest.approx([2 * 0.255, 2 * 0.256], rel=0.05)
 
 
+def test_intensity_follows_from_the_component_of_the_model_that_gives_pgv():
+    inner = "gmpe.MultiGMPE = {PGV = {KawashimaEtAl1984 = {}}, PGA = {Kanno2006Shallow = {}}}"
+    pgv = relations.horizontal("PGV", 0, DEFAULTS, {"component": "larger"})[0]
+    found = np.exp(evaluate(valid.gsim(f"[ConvertedGMPE]\n{inner}"), ["JMA"])[0].item())
+    assert found == pytest.approx(relations.intensity(pgv, "fujimoto2005"), abs=1e-4)
+
+
 def test_a_conversion_is_refused_or_said(tmp_path):
     average = "[AvgGMPE]\na.MolasYamazaki1996.weight = 0.5\nb.KawashimaEtAl1984.weight = 0.5"
     jobs.write_job(tmp_path, "scenario", [average], ["SA(1.0)"], horiz_comp_to_geom_mean="true")

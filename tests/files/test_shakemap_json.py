@@ -74,6 +74,12 @@ def test_a_wrong_rupture_is_refused_with_the_cause(tmp_path, ring, changes, caus
         read_rupture(rupture(tmp_path, ring, **changes))
 
 
+def test_a_rupture_in_another_format_is_told_those_that_are_read(tmp_path):
+    (tmp_path / "slip.fsp").write_text("% FINITE-SOURCE RUPTURE MODEL\n35.0 139.0 10.0 1.5\n")
+    with pytest.raises(InputError, match="slip.fsp: is in no format .* NRML .* rupture.json"):
+        read_rupture(tmp_path / "slip.fsp")
+
+
 def test_a_stray_byte_in_a_name_does_not_cost_the_rupture(tmp_path):
     path = rupture(tmp_path, PLANE, locstring="C:\\x ?")
     path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"?", b"\xe9"))

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import shutil
 import warnings
 
 import numpy as np
@@ -125,6 +126,19 @@ def test_a_family_gives_each_type_its_class_and_a_wrong_type_is_said(tmp_path):
     assert doubt.values["kind"].values["names"] == ["crustal", "intraplate"]
 
 
+def test_only_zone_4_of_the_philippine_sea_plate_takes_the_south_western_term(tmp_path):
+    """The other tests compare zones 2 and 4 with the integral."""
+    found = {}
+    for zone in (2, 4, 5):
+        folder = shutil.copytree(MODEL, tmp_path / str(zone))
+        [path] = folder.glob("*CPHL_INTRA*")
+        path.write_text(path.read_text().replace(",5,2,", f",5,{zone},"))
+        places = {"points": PLACES.assign(z1pt4=300), "max_distance": 50}
+        found[zone] = analysis.hazard(folder, imts=IMTS[2:], **places).curves["poe"]
+    np.testing.assert_allclose(found[5], found[2], rtol=1e-5)
+    assert not np.allclose(found[5], found[4], rtol=0.05)
+
+
 CAPPED = f"{KAWASHIMA}(max_mag=7.5)"
 IN_TREE = {"JSHIS2017": "JSHIS2017", KAWASHIMA: KAWASHIMA, CAPPED: f"[{KAWASHIMA}]\nmax_mag = 7.5"}
 SETS = {
@@ -206,6 +220,16 @@ def test_a_tree_has_the_users_realizations_and_can_run_elsewhere(tmp_path):
         for label, own in branches.groupby("model"):
             assert_near_the_integral(own, expected[label])
     assert "logic_tree" in figures.draw_hazard(found)
+
+
+def test_a_branch_with_most_of_the_weight_is_the_median_whatever_the_other_places(tmp_path):
+    path = write_tree(tmp_path, {"*": {"JSHIS2017": 0.1, KAWASHIMA: 0.9}})
+    options = {"imts": "PGV", "logic_tree": path, "component": "larger"}
+    for places in (PLACES, PLACES[:1]):
+        curves = run(points=places, **options).branch_curves.query("lon == 139.69")
+        for label in ("16th percentile", "50th percentile", "84th percentile"):
+            own = curves[curves["model"] == label]
+            assert_near_the_integral(own, realization([KAWASHIMA] * 3, own["level"], SITE))
 
 
 def test_one_branch_set_for_every_type_takes_one_branch_for_all(tmp_path):

@@ -158,6 +158,17 @@ def test_stock_oq_runs_the_tree_on_one_component(tmp_path):
     assert list(curves["mean"]) == pytest.approx(list(curves[weights.index] @ weights), rel=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore")
+def test_a_national_method_is_written_with_the_type_with_which_it_was_ranked(tmp_path):
+    rows, models = records().assign(z1pt4=300), ["JSHISSpectra", MOLAS]
+    typed = ["JSHISSpectra(earthquake_type=intraplate)", MOLAS]
+    ranked = analysis.residuals(rows, models, "SA(1.0)", trt="Subduction IntraSlab")
+    expected = analysis.residuals(rows, typed, "SA(1.0)").weights["weight"]
+    np.testing.assert_allclose(ranked.weights["weight"], expected)
+    [path] = ranked.write_logic_tree(tmp_path)
+    assert 'earthquake_type = "intraplate"' in path.read_text()
+
+
 def test_a_branchs_file_is_found_beside_its_tree_and_goes_with_the_new_one(tmp_path):
     terms = "format_version,station,lon,lat,imt,term_log10\n1,A,135,35,SA(1.0),0.3\n"
     (tmp_path / "terms.csv").write_text(terms)
@@ -175,6 +186,7 @@ def test_a_branchs_file_is_found_beside_its_tree_and_goes_with_the_new_one(tmp_p
         ({"A": [(MOLAS, 1)], "B": [(MOLAS, 1)]}, "choose one of 'A', 'B' with --trt"),
         ({"A": [(MOLAS, 0.5), ("KawashimaEtAl1984", 0.4)]}, "sum to 0.9"),
         ({"A": [("Kawashima1984", 1)]}, "branch b00: no model is called"),
+        ({"A": [(MOLAS, 1)], "a": [(MOLAS, 1)]}, "two branch sets for 'a'"),
         ({"A": [("<", 1)]}, "cannot be read as a logic tree"),
     ],
 )

@@ -10,6 +10,7 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
+from openquake.baselib import __version__
 
 from oq_japan_gmpe import InputError, analysis
 from tests import integral, jobs
@@ -74,12 +75,16 @@ def test_the_cores_of_either_machine_change_nothing(tmp_path, many, cores):
 
 @pytest.mark.every_engine
 def test_rates_in_a_side_folder(tmp_path):
-    """All places but two are out of reach, so that the rates pass 100 MB with little work."""
+    """
+    All places but two are out of reach, so that the rates pass 100 MB with little work. Engine 3.23
+    goes by ``custom_tmp`` instead.
+    """
     levels = np.geomspace(0.5, 200, 1000).round(4)
-    options = {"points": grid(131.0, 33.0, 0.005, 56), "levels": levels, "max_distance": 50}
-    options["component"] = "larger"
+    points = grid(131.0, 33.0, 0.005, 2 if __version__.startswith("3.23") else 56)
+    options = {"points": points, "levels": levels, "max_distance": 50, "component": "larger"}
     job = written(tmp_path, MODELS, "PGV", **options)
-    (job / "own.cfg").write_text(f"[directory]\ncustom_tmp = {job}\n")  # as 3.23 needs
+    edit(job / "job.ini", "\nmean = ", "\nmax_sites_disagg = 9999\nmean = ")  # as with design
+    (job / "own.cfg").write_text(f"[directory]\ncustom_tmp = {job}\n")
     there = jobs.run(job, OQ_CONFIG_FILE=str(job / "own.cfg"))
     with h5py.File(there) as file:
         side = Path(file.attrs.get("scratch_dir", there.with_suffix("")))

@@ -66,8 +66,8 @@ def _check_post_processor(calculator: Any, paths: list[Any]) -> None:
     if ours and module != "median_spectrum" and _confuses_branches(calculator.datastore):
         raise InputError(
             f"postproc_func = {function} can give the branches of this logic tree wrong weights, "
-            "on this engine. Write the sources for one model at a time, with oq-japan sources "
-            "--poisson --model NAME, and run a job for each"
+            "on this engine. Write the sources for one model at a time, with oq-japan "
+            "sources --poisson, and run a job for each"
         )
 
 

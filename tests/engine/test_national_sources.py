@@ -152,6 +152,6 @@ def test_a_tree_is_weighted_rightly_or_refused(tmp_path):
     try:
         store = processed(tmp_path, "compute_mrd")
     except InputError as error:
-        assert "wrong weights" in str(error) and "--model NAME" in str(error)
+        assert "wrong weights" in str(error) and "one model at a time" in str(error)
     else:
         assert_the_joint_rates_add_up(store)

@@ -109,5 +109,6 @@ def test_each_option_in_a_message_is_a_flag_and_a_keyword():
     spelled = {options.spelled(f"`--{one[1]}`", as_flags=False) for one in marked if not one[2]}
     assert {one.partition("=")[0] for one in spelled} - keywords == set()
     # An unmarked flag must follow its command, and so is right in Python too.
-    unmarked = r"(?<!`)(?<!fit )(?<!measure )(?<!figures )(?<!hazard )(?<![\w<!-])--[a-z]"
+    commands = "".join(f"(?<!{x} )" for x in ("fit", "measure", "figures", "hazard", "sources"))
+    unmarked = rf"(?<!`){commands}(?<![\w<!-])--[a-z]"
     assert [text for text in messages if re.search(unmarked, text)] == []

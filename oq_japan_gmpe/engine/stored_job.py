@@ -22,6 +22,9 @@ _HARMLESS = {
     *BLIND_TO_THE_IMT["Running"].split(),
     *("hazard_maps", "individual_rlzs", "max", "mean", "poes", "quantiles", "std"),
     "uniform_hazard_spectra",
+    # Some engines fill these in.
+    *("collect_rlzs", "complex_fault_mesh_spacing"),
+    *("truncation_level_between", "truncation_level_within"),
 } - {"calculation_mode"}
 #: The words for a difference in each part of a rupture's row
 _ASPECTS = ("another region type", "other magnitudes", "another geometry", "other rates")

@@ -1,18 +1,16 @@
 """Reads finished calculations."""
 
 import itertools
-import re
 from collections import Counter
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from openquake.baselib import __version__
 from openquake.hazardlib.source.rupture import get_ebr
 
 from oq_japan_gmpe.common.geography import Box
 from oq_japan_gmpe.engine import morikawa
-from oq_japan_gmpe.engine.datastore import opened
+from oq_japan_gmpe.engine.datastore import opened, other_engine
 from oq_japan_gmpe.engine.descriptions import short_name
 from oq_japan_gmpe.engine.geometric_mean import component_in_job
 from oq_japan_gmpe.errors import InputError
@@ -45,6 +43,8 @@ class Calculation:
         self._imts = list(job.imtls)
         realizations = store["full_lt"].init().get_realizations()
         branches = [rlz.gsim_rlz.value for rlz in realizations]
+        if job.number_of_logic_tree_samples > 1 and (release := other_engine(store)):
+            note("sampled_by_other_engine", release=release)
         self._labels = _labels(branches)
         self._models = {
             label: [Model("", gsim, {}) for gsim in gsims]
@@ -181,9 +181,8 @@ class Calculation:
 
 def _morikawa_divided_by_g(store: Any) -> bool | None:
     """Whether the job's engine divided Morikawa's PGV and intensity by g; None for this engine."""
-    version = str(store["/"].attrs.get("engine_version", __version__))
-    release = tuple(map(int, re.findall(r"\d+", version)[:2]))
-    return None if version.startswith(__version__) else release < (3, 26)
+    release = other_engine(store)
+    return tuple(map(int, release.split("."))) < (3, 26) if release else None
 
 
 def _labels(branches: list[tuple[Any, ...]]) -> list[str]:

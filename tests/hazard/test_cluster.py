@@ -25,6 +25,7 @@ from tests.hazard.test_hazard import (
 )
 from tests.hazard.test_hazard_options import PLACES, assert_same, run
 from tests.helpers import run_python
+from tests.notes import noted
 from tests.release import stored, surface
 
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -156,6 +157,18 @@ def test_one_wrong_rate_at_any_site_is_found(tmp_path, models):
         rates[last] = 0
     with pytest.raises(InputError, match="do not give its own hazard curves at 1 of 2 sites"):
         read(store, models)
+
+
+def test_another_release_of_the_engine_is_named_where_it_may_matter(tmp_path, small):
+    with jobs.calculate(shutil.copytree(small, tmp_path / "job")) as store:
+        expected = read(store).curves
+    with h5py.File(store.filename, "r+") as file:
+        file.attrs["engine_version"] = "3.99.1"
+    pd.testing.assert_frame_equal(read(store).curves, expected)
+    with pytest.raises(InputError, match="not of this job: .* that engine 3.99 made it"):
+        read(store, truncation=2)
+    with noted("sampled_by_other_engine", release="3.99"):
+        analysis.Calculation(store.filename)
 
 
 def test_the_job_that_release_0_4_wrote_is_still_this_job(tmp_path):

@@ -201,11 +201,12 @@ def amplified(job):
 
 
 def in_a_child(job):
-    job.imts = ["PGV", SA]
-    parent = job.averaged("AvgGMPE").run("event_based", ground_motion_fields="false")
-    job.imts = ["JMA", SA]
+    """Its models are only in its parent."""
+    parent = job.run("event_based", ground_motion_fields="false").calc_id
     absent = dict.fromkeys(["source_model_logic_tree_file", "gsim_logic_tree_file"])
-    return job.run("event_based", hazard_calculation_id=parent.calc_id, **absent)
+    return job.run(
+        "event_based", hazard_calculation_id=parent, cross_correlation="Bradley2012", **absent
+    )
 
 
 @pytest.mark.parametrize(
@@ -214,7 +215,7 @@ def in_a_child(job):
         (amplified, "amplification_file"),
         (lambda job: job.run("scenario", station_data_file=job.file("s.csv", "")), "station_data"),
         (lambda job: job.averaged("AvgGMPE").run("classical"), "AvgGMPE"),
-        (in_a_child, "AvgGMPE"),
+        (in_a_child, "cross_correlation"),
         (
             lambda job: job.modified("set_scale_median_scalar.scaling_factor = 2").run("scenario"),
             "ModifiableGMPE's set_scale_median_scalar",

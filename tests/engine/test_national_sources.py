@@ -136,7 +136,8 @@ def test_the_joint_rates_add_up_to_the_curves(as_poisson):
 
 def test_the_disaggregation_of_the_main_sources_has_nankai(as_poisson):
     with processed(as_poisson, "disagg_by_rel_sources") as store:
-        found = store["mean_disagg_by_src/0"]
+        by_site = "mean_disagg_by_src/0" in store  # from engine 3.25
+        found = store["mean_disagg_by_src" + "/0" * by_site]
     expected = integral.by_source(on_the_reference_depth(IMTS[1], LEVELS[[18]]), SITE, 30)
     # Nankai's pairs of ruptures count twice as rates, and once as a probability.
     rates = dict(zip(found.source_id, found.array[..., 1].sum(axis=(1, 2, 3)), strict=True))

@@ -11,6 +11,7 @@ import pandas as pd
 
 from benchmarks.timing import measure
 from oq_japan_gmpe.engine.descriptions import TRTS
+from oq_japan_gmpe.engine.national_sources import ModelName
 from oq_japan_gmpe.hazard.job.region_types import groups_of, in_job, trts_of
 from oq_japan_gmpe.hazard.sources.national_model import NationalModel, SourceOptions
 from oq_japan_gmpe.hazard.sources.nrml import write_sources
@@ -50,7 +51,7 @@ def _write_plain_job(folder: Path) -> None:
     sources = NationalModel(folder / "model", 30, SourceOptions()).sources
     [tree], job = named_trees(["JSHIS2017"], None), folder / "warm/job"
     regions = trts_of(list(map(_in_depth_classes, sources)), [tree])
-    write_sources(regions, 30, job / "source_model.xml")
+    write_sources(regions, 30, job / "source_model.xml", ModelName())
     models = {
         region: [in_job(tree.models[0], group, None, ["JMA"])["JMA"]]
         for region, group in groups_of(regions).items()

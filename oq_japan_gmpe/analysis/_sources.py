@@ -9,6 +9,7 @@ import pandas as pd
 
 from oq_japan_gmpe.analysis._result import Result
 from oq_japan_gmpe.common.geography import checked_region
+from oq_japan_gmpe.engine.national_sources import ModelName
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.hazard.job.own_jobs import write_for_engine
@@ -85,13 +86,14 @@ def write_source_model(
         named = named_trees([] if logic_tree else [model or FOR_INTENSITY], logic_tree)
         [tree] = on_common_component(named, (), component)
         sources = NationalModel(jshis, years, source_options or SourceOptions())
-        if region is None:
+        name = ModelName(poisson, None if region is None else checked_region(region))
+        if name.region is None:
             sources.note_gaps()
         else:
-            sites = grid_sites(checked_region(region), _REGION_SPACING)
+            sites = grid_sites(name.region, _REGION_SPACING)
             filter_sources(sources, sites, MaximumDistance(max_distance))
         files = JobFolder()
-        result = SourceModel(write_for_engine(sources, tree, files.path, poisson), account)
+        result = SourceModel(write_for_engine(sources, tree, files.path, name), account)
     result._job, result._years = files, sources.years
     if folder is not None:
         files.copy_to(Path(folder))

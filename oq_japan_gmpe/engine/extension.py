@@ -16,6 +16,7 @@ from oq_japan_gmpe.engine import (
     intensity_levels,
     job_checks,
     job_log,
+    mean_disaggregation,
     model_files,
     new_imts,
     spatial_correlation,
@@ -93,6 +94,14 @@ PATCHES: dict[str, list[Patch]] = {
             "ctx mea std cmaker g iml2",
         ),
     ],
+    mean_disaggregation.PURPOSE: [
+        Patch(
+            "calculators.disaggregation",
+            "DisaggregationCalculator.post_execute",
+            mean_disaggregation.save,
+            "self results",
+        ),
+    ],
     wrappers.AVERAGE: [Patch(_CONTEXTS, "set_poes", wrappers.exceedance_of_average, "gsim")],
     earthquake_types.PURPOSE: [
         Patch("commonlib.readinput", "get_gsim_lt", earthquake_types.read_tree, "oqparam trts"),
@@ -157,6 +166,9 @@ INTERNALS: dict[str, dict[str, list[str]]] = {
         "hazardlib.calc.gmf": ["self.eps|self.between_eps", "self.rlz"],
         "hazardlib.contexts": ["self.conv", "self.loglevels", "hasattr(gsim, 'weights')"],
         "hazardlib.site": ["site_param_dt", "reference_depth_to_1pt0km_per_sec"],
+    },
+    "average a disaggregation (mean_disaggregation)": {
+        "calculators.disaggregation": ["best_rlzs", "weights", "r == 'mean'", "to_probs(mat8)"],
     },
     "follow and stop a run (running, job_process)": {
         "engine.engine": ["Stored %s on %s in", "Waiting for jobs", "Memory occupation"],

@@ -56,7 +56,7 @@ def prepare(original: Callable[..., Any], calculator: Any, /, *args: Any, **kwar
     result = original(calculator, *args, **kwargs)
     check_job(calculator.oqparam, models)
     site_inputs.supply(calculator, models)
-    national_sources.check_job(calculator)
+    national_sources.check_job(calculator, models)
     return result
 
 

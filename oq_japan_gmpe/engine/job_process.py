@@ -43,6 +43,10 @@ def _stop_with_parent() -> None:
         pass
     os.kill(os.getpid(), signal.SIGTERM)  # on which the engine stops its job and its cluster
     time.sleep(GRACE)
+    # The engine can miss the signal, or be slow to end. Its job must not stay open.
+    closing = threading.Thread(target=_close_ended_jobs, daemon=True)
+    closing.start()
+    closing.join(GRACE / 2)
     signal_group(os.getpid(), is_forced=True)
 
 

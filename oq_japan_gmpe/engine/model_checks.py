@@ -91,6 +91,11 @@ def _check_wrapper(model: Any, imts: Sequence[Any]) -> None:
             raise InputError(f"{name} cannot predict {imt}: it offers {', '.join(offered)}")
     if members(model) or not offered:
         require_known("wrapper", name, new, name)
+    if name == "AvgGMPE" and len(set(model.gsims)) < len(model.gsims):
+        raise InputError(
+            "AvgGMPE holds one model twice, which the engine cannot compute: give it once, with "
+            "the sum of the weights"
+        )
     if name == "ModifiableGMPE":
         for change, settings in model.params.items():
             require_known("change", change, new, f"ModifiableGMPE's {change}")

@@ -119,7 +119,7 @@ class Engine:
         process = self._process
         try:
             if self._has_job:  # closing its input tells it to stop
-                process.communicate(timeout=GRACE)
+                process.communicate(timeout=2 * GRACE)
         except subprocess.TimeoutExpired:
             pass
         finally:

@@ -18,9 +18,10 @@ from oq_japan_gmpe.common.intensity import (
     log_pgv_at_intensity,
 )
 from oq_japan_gmpe.common.magnitude_scales import MagnitudeScale
-from oq_japan_gmpe.common.quantities import declared_families
 from oq_japan_gmpe.engine import morikawa
+from oq_japan_gmpe.engine.descriptions import description_of
 from oq_japan_gmpe.engine.intensity_levels import to_larger_pgv, turn_into_intensity
+from oq_japan_gmpe.engine.members import members, with_members
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.gsim.common.adjusted import (
     AdjustedGMPE,
@@ -28,6 +29,12 @@ from oq_japan_gmpe.gsim.common.adjusted import (
     Adjustments,
     hold,
 )
+
+
+def _offered_by(model: Any) -> set[Any]:
+    """The families of IMTs. An average declares none, and has those that all its models have."""
+    declared, held = set(model.DEFINED_FOR_INTENSITY_MEASURE_TYPES), members(model)
+    return declared if declared or not held else set.intersection(*map(_offered_by, held))
 
 
 def _as_pgv(model: Any, mean: np.ndarray, *sigmas: np.ndarray) -> None:
@@ -60,6 +67,12 @@ def _adjustment(model: "ConvertedGMPE", imts: tuple[Any, ...]) -> Adjustment:
     if model.intensity_from is None:
         name = type(model.gmpe).__name__
         raise InputError(f"ConvertedGMPE cannot predict {INTENSITY}: {name} has no horizontal PGV")
+    averages = (one for one in with_members(model) if type(one).__name__ == "AvgGMPE")
+    if any(description_of(one).mixes_components for one in averages):
+        raise InputError(
+            f"ConvertedGMPE cannot predict {INTENSITY}: the models of its AvgGMPE give different "
+            "horizontal components. Put them on one, with the option component"
+        )
     factor = to_larger_pgv(model) if model.intensity_from == PGV() else 1.0
     return partial(_to_intensity, model, imts.index(JMA()), math.log(factor))
 
@@ -109,16 +122,14 @@ class ConvertedGMPE(AdjustedGMPE):
             held = held.behind(self.magnitude)
         choice("intensity_relation", intensity_relation, PGV_RELATIONS)
         self.intensity_relation = held.intensity_relation or intensity_relation
-        offered = declared_families(inner)
+        offered = _offered_by(inner)
         #: What the model is asked for in place of intensity
         self.intensity_from = None
-        if INTENSITY in offered and not held.intensity_relation:
+        if JMA in offered and not held.intensity_relation:
             self.intensity_from, self.intensity_relation = JMA(), LINEAR_RELATION
-        elif "PGV" in offered and held.motion == "horizontal":
+        elif PGV in offered and held.motion == "horizontal":
             self.intensity_from = PGV()
-            self.DEFINED_FOR_INTENSITY_MEASURE_TYPES = frozenset(
-                {*inner.DEFINED_FOR_INTENSITY_MEASURE_TYPES, JMA}
-            )
+            self.DEFINED_FOR_INTENSITY_MEASURE_TYPES = frozenset({*offered, JMA})
         self.description = held._replace(
             intensity_relation=self.intensity_relation if self.intensity_from else "",
             intensity_from=str(self.intensity_from or ""),

@@ -35,6 +35,11 @@ def read_logic_tree(path: AnyPath, trt: str | None = None) -> list[Model]:
 
     ``trt`` names the tectonic region type, if the file has several.
     """
+    return [under_trt(model, model.trt) for model in branches_as_written(path, trt)]
+
+
+def branches_as_written(path: AnyPath, trt: str | None) -> list[Model]:
+    """The models of :func:`read_logic_tree`, before the national methods get their type."""
     sets = _branch_sets(path)
     chosen = [name for name in sets if trt is None or name.lower() == trt.lower()]
     if not chosen and "*" in sets:
@@ -43,7 +48,7 @@ def read_logic_tree(path: AnyPath, trt: str | None = None) -> list[Model]:
         hint = did_you_mean(trt, sets) if trt else ""
         raise InputError(f"{path}: choose one of {', '.join(map(repr, sets))} with `--trt`{hint}")
     models = [
-        under_trt(replace(_branch(branch, Path(path)), trt=chosen[0]), chosen[0])
+        replace(_branch(branch, Path(path)), trt=chosen[0])
         for branch in descendants(sets[chosen[0]], "logicTreeBranch")
     ]
     for imt in {imt for model in models for imt in model.weights or ()}:

@@ -145,6 +145,53 @@ def test_a_disaggregation_at_a_probability(tmp_path):
     np.testing.assert_allclose(found["JMA"][1], found["PGV"][1], rtol=2e-3, atol=1e-5)
 
 
+def inside_an_average(*models):
+    lines = [f"gmpe.AvgGMPE.b{n}.{name} = {{{x}}}" for n, (name, x) in enumerate(models)]
+    return "\n".join(["[ConvertedGMPE]", *lines])
+
+
+AVERAGES = {
+    "ours": (
+        inside_an_average(
+            ("JSHIS2017", "weight = 0.3"),
+            ("KawashimaEtAl1984", 'weight = 0.7, component = "larger"'),
+        ),
+        1,
+    ),
+    "the engine's": (
+        inside_an_average(("CauzziEtAl2014", "weight = 0.3"), ("AkkarEtAlRjb2014", "weight = 0.7")),
+        relations.over_resultant("PGV", 0, "larger")
+        / relations.over_resultant("PGV", 0, "geometric_mean"),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", AVERAGES)
+def test_an_average_of_pgv_gives_intensity(tmp_path, name):
+    model, factor = AVERAGES[name]
+    levels = {"PGV": PGV.tolist(), "JMA": intensity(factor * PGV).tolist()}
+    jobs.write_job(tmp_path, "classical", [model], levels, poes=None, hazard_maps=None)
+    with jobs.calculate(tmp_path) as store:
+        curves = store["hcurves-stats"][:, 0]
+    assert len(set(curves.ravel())) > 5
+    np.testing.assert_allclose(curves[:, 0], curves[:, 1], rtol=2e-4, atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "other, cause",
+    [
+        ("KawashimaEtAl1984", "different horizontal components"),
+        ("ZhaoEtAl2006Asc", "has no horizontal PGV"),
+        ("JSHIS2017", "holds one model twice"),
+    ],
+)
+def test_an_average_that_has_no_one_pgv_is_refused(tmp_path, other, cause):
+    model = inside_an_average(("JSHIS2017", "weight = 0.5"), (other, "weight = 0.5"))
+    jobs.write_job(tmp_path, "scenario", [model], ["JMA"])
+    with pytest.raises(InputError, match=cause):
+        jobs.calculate(tmp_path)
+
+
 def test_uniform_hazard_spectra_leave_it_out(tmp_path):
     store = IntensityJob(tmp_path, "JMA").run("classical", uniform_hazard_spectra="true", poes=0.1)
     spectrum = jobs.only(jobs.exported(store, "uhs", tmp_path), "mean").filter(like="~")

@@ -156,3 +156,25 @@ def test_a_tree_is_weighted_rightly_or_refused(tmp_path):
         assert "wrong weights" in str(error) and "one model at a time" in str(error)
     else:
         assert_the_joint_rates_add_up(store)
+
+
+@pytest.mark.parametrize("poisson", [False, True])
+def test_sources_for_a_region_refuse_the_sites_outside_it(tmp_path, poisson):
+    analysis.write_source_model(MODEL, tmp_path, region=[139.5, 35.5, 139.7, 35.7], poisson=poisson)
+    levels = {"intensity_measure_types_and_levels": {"PGV": [30]}}
+    near = "139.69 35.69, 139.45 35.75"
+    with own_job(tmp_path, "classical", sites=near, **levels) as store:
+        assert store["hcurves-stats"][:].all()
+    far = "139.3 35.6, 139.9 35.6, 139.6 35.3, 139.6 35.9"
+    with pytest.raises(InputError, match=r"region 139.5 35.5 139.7 35.7.* 4 of 6 sites.*--region"):
+        own_job(tmp_path, "classical", sites=f"{near}, {far}", **levels)
+
+
+def test_so_they_do_in_a_job_on_the_ruptures_of_an_earlier_one(tmp_path):
+    analysis.write_source_model(MODEL, tmp_path, region=[139.5, 35.5, 139.7, 35.7])
+    job = {"intensity_measure_types": "PGV", "minimum_magnitude": 6.5}
+    with own_job(tmp_path, "event_based", ground_motion_fields="false", **job) as parent:
+        job["hazard_calculation_id"] = parent.calc_id
+    # Engine 3.23 itself takes no site far from its parent's.
+    with pytest.raises(Exception, match=r"wider --region|No sites could be associated"):
+        own_job(tmp_path, "event_based", sites="135.5 34.69", **job)

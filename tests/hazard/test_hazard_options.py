@@ -126,6 +126,15 @@ def test_a_family_gives_each_type_its_class_and_a_wrong_type_is_said(tmp_path):
     assert doubt.values["kind"].values["names"] == ["crustal", "intraplate"]
 
 
+def test_a_national_method_in_every_branch_set_serves_no_wrong_type(tmp_path):
+    regions = ["Active Shallow Crust", "Subduction Interface", "Subduction IntraSlab"]
+    (tmp_path / "tree.xml").write_text(tree(*((x, {"JSHIS2017": 1}) for x in regions)))
+    written = analysis.write_source_model(MODEL, logic_tree=tmp_path / "tree.xml")
+    found = run("JSHIS2017", "PGV", logic_tree=tmp_path / "tree.xml")
+    assert notes_of(written, "serves_other_type") == notes_of(found, "serves_other_type") == []
+    assert_same(*(curves for _, curves in found.curves.groupby("model")), "poe")
+
+
 def test_only_zone_4_of_the_philippine_sea_plate_takes_the_south_western_term(tmp_path):
     """The other tests compare zones 2 and 4 with the integral."""
     found = {}

@@ -105,6 +105,15 @@ def test_the_engine_ends_with_a_command_that_was_killed_outright(user):
     assert user.jobs() in (["aborted"], ["failed"])
 
 
+def test_an_engine_that_cannot_end_by_itself_still_closes_its_job(user):
+    command, others = user.start_long()
+    for worker in others[1:]:  # the engine waits for them
+        worker.suspend()
+    command.kill()
+    wait_for(lambda: not alive(others), 60)
+    assert user.jobs() in (["aborted"], ["failed"])
+
+
 def test_a_killed_engine_is_reported_and_takes_its_workers_along(user):
     command, others = user.start_long()
     others[0].kill()

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.engine.national_sources import ModelName
 from oq_japan_gmpe.files.jshis.groups import Group
 from oq_japan_gmpe.gsim.common.hazard_branch import HazardBranch
 from oq_japan_gmpe.hazard.job.region_types import groups_of, in_job
@@ -32,6 +33,7 @@ source_model_logic_tree_file = source_model_logic_tree.xml
 # The sources hold probabilities for this many years, so it cannot be changed here.
 investigation_time = {years}
 # The sources are only those within this distance of the sites, so it cannot be raised here.
+# Nor can sites be added or moved.
 maximum_distance = {max_distance}
 pointsource_distance = {max_distance.farthest:g}
 truncation_level = {truncation:g}
@@ -150,7 +152,7 @@ class ClassicalJob:
         if self.stored:
             settings += _WITH_RUPTURES.format(len(self.sites))
         folder.mkdir(parents=True, exist_ok=True)
-        write_sources(self.trts, self.years, folder / SOURCES_FILE)
+        write_sources(self.trts, self.years, folder / SOURCES_FILE, ModelName())
         write_source_tree(folder / "source_model_logic_tree.xml", {SOURCES_FILE: 1.0})
         labels = "; ".join(dict.fromkeys(tree.label for tree in self.trees))
         description = f"{labels[:150]} on the J-SHIS source model"

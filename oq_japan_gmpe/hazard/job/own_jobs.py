@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from oq_japan_gmpe.engine.national_sources import ModelName
 from oq_japan_gmpe.files.tables import write_table
 from oq_japan_gmpe.hazard.job.assumptions import note_geometry
 from oq_japan_gmpe.hazard.job.limits import note_types, require_planes
@@ -23,7 +24,7 @@ _ANY_IMT = "PGV"
 
 
 def write_for_engine(
-    sources: NationalModel, tree: LogicTree, folder: Path, poisson: bool
+    sources: NationalModel, tree: LogicTree, folder: Path, name: ModelName
 ) -> pd.DataFrame:
     """
     Write the sources and their logic trees, with the ground-motion ``tree`` fitted to their region
@@ -35,11 +36,11 @@ def write_for_engine(
     require_planes([tree], sources.sources)
     note_types([tree])
     note_geometry()
-    if poisson:
+    if name.is_poisson:
         note("sources_as_poisson")
     trts = trts_of(sources.sources, [tree])
     models: dict[str, list[Model]] = {}
-    write_for_own_jobs(list(_source_branches(tree, trts, models)), sources.years, folder, poisson)
+    write_for_own_jobs(list(_source_branches(tree, trts, models)), sources.years, folder, name)
     write_logic_tree(dict(sorted(models.items())), folder / "gmpe_logic_tree.xml")
     if (weights := sources.weights_to_edit()) is not None:
         write_table(weights, folder / WEIGHTS_FILE)

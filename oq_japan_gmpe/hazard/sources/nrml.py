@@ -30,7 +30,7 @@ from openquake.hazardlib.sourceconverter import SourceGroup
 from openquake.hazardlib.tom import PoissonTOM
 
 from oq_japan_gmpe.common.magnitude_scales import CONVERSIONS
-from oq_japan_gmpe.engine.national_sources import INDEPENDENT_PATTERNS, MODEL_NAME, POISSON_NAME
+from oq_japan_gmpe.engine.national_sources import INDEPENDENT_PATTERNS, ModelName
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis.zones import FLATTEST_DIP
 from oq_japan_gmpe.files.nrml import nrml_document
@@ -65,12 +65,12 @@ def write_for_own_jobs(
     branch_sets: Sequence[Sequence[tuple[Mapping[Source, str], float]]],
     years: int,
     folder: Path,
-    poisson: bool,
+    model_name: ModelName,
 ) -> None:
     """
     The source model, with one logic tree for event-based jobs and one for all others. Each branch
-    is its sources, under their region types, and its weight. With ``poisson``, every source becomes
-    a Poisson process, and so the two trees are alike.
+    is its sources, under their region types, and its weight. If the name says so, every source
+    becomes a Poisson process, and so the two trees are alike.
 
     The trees list every combination of the branches, each with its own copy of the mutex groups.
     Engine 3.26 would count a shared group once for each realization that has it.
@@ -84,7 +84,7 @@ def write_for_own_jobs(
     def written(name: str, number: int, trts: Mapping[Any, str]) -> list[str]:
         name = f"part{number + 1}_{name}" if number else name
         if trts:
-            write_sources(trts, years, folder / name, POISSON_NAME if poisson else MODEL_NAME)
+            write_sources(trts, years, folder / name, model_name)
         return [name] if trts else []
 
     numbers = itertools.count()
@@ -92,7 +92,7 @@ def write_for_own_jobs(
     for branches in branch_sets:
         parts.append([])
         for (trts, weight), number in zip(branches, numbers, strict=False):
-            if poisson:
+            if model_name.is_poisson:
                 trts = {_as_poisson(one, years): name for one, name in trts.items()}
             patterns = {one: name for one, name in trts.items() if isinstance(one, MutexSource)}
             others = {one: name for one, name in trts.items() if one not in patterns}
@@ -116,7 +116,7 @@ def write_for_own_jobs(
         write_source_tree(folder / f"source_model_logic_tree{suffix}.xml", tree)
 
 
-def write_sources(trts: Mapping[Any, str], years: int, path: Path, name: str = MODEL_NAME) -> None:
+def write_sources(trts: Mapping[Any, str], years: int, path: Path, name: ModelName) -> None:
     """Write the sources as NRML, by region type. Surfaces of points go in an HDF5 file."""
     independent: dict[str, list[Any]] = defaultdict(list)
     groups = []
@@ -126,7 +126,7 @@ def write_sources(trts: Mapping[Any, str], years: int, path: Path, name: str = M
         else:
             independent[trt] += _independent(one, trt)
     groups += [SourceGroup(trt, found, trt) for trt, found in independent.items()]
-    sourcewriter.write_source_model(str(path), groups, name, investigation_time=years)
+    sourcewriter.write_source_model(str(path), groups, str(name), investigation_time=years)
 
 
 def write_source_tree(path: Path, branches: Mapping[str, float]) -> None:

@@ -14,7 +14,7 @@ from oq_japan_gmpe.engine.descriptions import TRTS
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.models.evaluation import MissingIMT, require_family
-from oq_japan_gmpe.models.logic_tree import branch_set_names, read_logic_tree
+from oq_japan_gmpe.models.logic_tree import branch_set_names, branches_as_written
 from oq_japan_gmpe.models.model import (
     Model,
     build_model,
@@ -158,7 +158,7 @@ def _read_tree(path: AnyPath, intensity_relation: str | None) -> LogicTree:
         if name := names.get(region.lower(), names.get("*")):
             kinds[name] = (*kinds.get(name, ()), kind)
     sets = {
-        own: load_models(read_logic_tree(path, name), False, intensity_relation)
+        own: load_models(branches_as_written(path, name), False, intensity_relation)
         for name, own in kinds.items()
     }
     return LogicTree(TREE_MEAN, sets)

@@ -41,13 +41,18 @@ def signal_group(leader: int, is_forced: bool = False) -> None:
 def _stop_with_parent() -> None:
     while os.read(0, 1024):  # a read of sys.stdin would hold its lock as Python exits
         pass
+    _close_own_job()  # first, because the signal ends an engine at once while it starts its pool
     os.kill(os.getpid(), signal.SIGTERM)  # on which the engine stops its job and its cluster
     time.sleep(GRACE)
-    # The engine can miss the signal, or be slow to end. Its job must not stay open.
+    _close_own_job()  # it may have opened one since
+    signal_group(os.getpid(), is_forced=True)
+
+
+def _close_own_job() -> None:
+    """The engine may be holding its database, so the wait is limited."""
     closing = threading.Thread(target=_close_ended_jobs, daemon=True)
     closing.start()
-    closing.join(GRACE / 2)
-    signal_group(os.getpid(), is_forced=True)
+    closing.join(GRACE / 4)
 
 
 def _has_ended(job: Any) -> bool:

@@ -111,7 +111,7 @@ def _check_sites(sites: Any, region: Box) -> None:
             f"these sources were written for the region {' '.join(f'{x:g}' for x in region)}, and "
             f"would give a wrong hazard outside it. That is where {is_outside.sum():,} of "
             f"{len(sites):,} sites lie, first {lon[is_outside][0]:g} {lat[is_outside][0]:g}. "
-            "Run oq-japan sources again, with a wider --region or with none"
+            "Write them again for a wider region, with oq-japan sources --region"
         )
 
 

@@ -176,5 +176,5 @@ def test_so_they_do_in_a_job_on_the_ruptures_of_an_earlier_one(tmp_path):
     with own_job(tmp_path, "event_based", ground_motion_fields="false", **job) as parent:
         job["hazard_calculation_id"] = parent.calc_id
     # Engine 3.23 itself takes no site far from its parent's.
-    with pytest.raises(Exception, match=r"wider --region|No sites could be associated"):
+    with pytest.raises(Exception, match=r"wider region|No sites could be associated"):
         own_job(tmp_path, "event_based", sites="135.5 34.69", **job)

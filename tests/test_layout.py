@@ -31,7 +31,7 @@ LAYERS = [
 ]
 
 #: The same within ``hazard``
-STAGES = ["places", "trees", "sources", "job", "curves", "design", "tables"]
+STAGES = ["places", "trees", "sources", "job", "curves", "nodes", "design", "summary", "tables"]
 PUBLIC = ["", ".analysis", ".records", ".figures", ".errors", ".demos"]
 
 

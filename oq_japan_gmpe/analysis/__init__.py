@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from oq_japan_gmpe.analysis._faults import list_faults
     from oq_japan_gmpe.analysis._fit import calibrate, cross_validate, fit, fit_form
     from oq_japan_gmpe.analysis._flatfile import write_flatfile
-    from oq_japan_gmpe.analysis._hazard import Hazard, hazard
+    from oq_japan_gmpe.analysis._hazard import hazard
+    from oq_japan_gmpe.analysis._hazard_result import Hazard
     from oq_japan_gmpe.analysis._measure import measure_records
     from oq_japan_gmpe.analysis._plot import Calculation
     from oq_japan_gmpe.analysis._predict import predict
@@ -50,7 +51,8 @@ _HOMES = {
     "analysis._demo": "run_demo",
     "analysis._fit": "calibrate cross_validate fit fit_form",
     "analysis._flatfile": "write_flatfile",
-    "analysis._hazard": "Hazard hazard",
+    "analysis._hazard": "hazard",
+    "analysis._hazard_result": "Hazard",
     "analysis._measure": "measure_records",
     "analysis._plot": "Calculation",
     "analysis._predict": "predict",

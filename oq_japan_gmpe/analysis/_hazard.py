@@ -1,23 +1,26 @@
 """The command ``hazard``, which runs the stages of :mod:`oq_japan_gmpe.hazard` in order."""
 
 import contextlib
-from collections.abc import Collection, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from oq_japan_gmpe import figures
-from oq_japan_gmpe.analysis._map_result import MapResult
-from oq_japan_gmpe.analysis._result import Drawing, printed
+from oq_japan_gmpe.analysis._hazard_result import Hazard
 from oq_japan_gmpe.common.checks import listed, number
 from oq_japan_gmpe.engine.running import Engine
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.geotiff import has_rasterio
 from oq_japan_gmpe.files.jshis.activity import checked_years
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.hazard import tables
 from oq_japan_gmpe.hazard.curves.data_ranges import judge_ranges
-from oq_japan_gmpe.hazard.curves.hazard_curves import CurveSet, curves_of
+from oq_japan_gmpe.hazard.curves.hazard_curves import (
+    CurveSet,
+    account_for_gaps,
+    curves_from,
+    rate_sum,
+)
 from oq_japan_gmpe.hazard.design.plan import DesignPlan
 from oq_japan_gmpe.hazard.design.request import design_request
 from oq_japan_gmpe.hazard.design.scenarios import named_faults
@@ -29,88 +32,30 @@ from oq_japan_gmpe.hazard.job.assumptions import (
     edition_of,
     note_method,
 )
-from oq_japan_gmpe.hazard.job.calculation import calculate, check_size, contents_of
+from oq_japan_gmpe.hazard.job.calculation import calculate, check_size, contents_of, site_count
 from oq_japan_gmpe.hazard.job.classical import ClassicalJob, stored_parameters
 from oq_japan_gmpe.hazard.job.levels import USUAL_POES, Levels, checked_poes, is_rare
 from oq_japan_gmpe.hazard.job.limits import note_limits, require_planes
 from oq_japan_gmpe.hazard.job.region_types import trts_of
+from oq_japan_gmpe.hazard.job.run_time import countdown_for
+from oq_japan_gmpe.hazard.nodes.plan import plan_nodes
+from oq_japan_gmpe.hazard.nodes.run import interpolated_curves
 from oq_japan_gmpe.hazard.places import hazard_sites, settled
 from oq_japan_gmpe.hazard.sources.national_model import NationalModel, SourceOptions
 from oq_japan_gmpe.hazard.sources.source_filter import MaximumDistance, filter_sources
-from oq_japan_gmpe.hazard.tables import HazardTables
+from oq_japan_gmpe.hazard.summary import note_ranking, scenario_medians
 from oq_japan_gmpe.hazard.trees.choice import choose_trees, narrowed
 from oq_japan_gmpe.jobs.job_folder import JobFolder
-from oq_japan_gmpe.maps.site_values import SiteValues
-from oq_japan_gmpe.notes import INFO, Text, recording
+from oq_japan_gmpe.notes import INFO, note, recording
 from oq_japan_gmpe.notes.account import BY_A_MODEL
-from oq_japan_gmpe.notes.options import spelled
-from oq_japan_gmpe.notes.text import marked
 from oq_japan_gmpe.sites.columns import SiteColumns
 from oq_japan_gmpe.sites.parameters import origins_of
 from oq_japan_gmpe.sites.request import SiteRequest
 
 #: Ours: the scatter counts up to this many sigmas
 TRUNCATION = 3.0
-
-#: With more places, the printed form gives only their lowest, median and highest values
-_PRINTED_PLACES = 10
-#: With more sites, only the report says how their design spectra compare
-_PRINTED_FINDINGS = 3
-
-
-class Hazard(HazardTables, MapResult):
-    """
-    The result of :func:`hazard`. Each table begins with the columns of the list of places, and has
-    all its rows in their order. A place that could not be computed has empty values.
-    """
-
-    _writer = "hazard"
-
-    @property
-    def _usual_formats(self) -> Collection[str]:
-        return ["png", "csv", "geojson"] if self.scene.region else ["png"]
-
-    def _tables(self) -> Mapping[str, pd.DataFrame]:
-        return tables.tables_of(self)
-
-    def _sheets(self) -> Mapping[str, pd.DataFrame]:
-        return tables.tables_of(self, as_typed=False)
-
-    def _maps(self) -> Mapping[str, SiteValues]:
-        return tables.maps_of(self)
-
-    def _figures(self) -> Mapping[str, Any]:
-        return figures.draw_hazard(self) if tables.has_results(self) else {}
-
-    def _drawings(self, formats: set[str]) -> list[Drawing]:
-        def report(folder: Path) -> None:
-            (folder / "report.html").write_text(figures.design_report(self), encoding="utf-8")
-
-        return [*([report] if self._design else []), *super()._drawings(formats)]
-
-    def __repr__(self) -> str:
-        return f"<Hazard at {len(self._site_numbers):,} places in {self.years} years>"
-
-    def __str__(self) -> str:
-        converted = (one.line() for one in self.account.having("component_converted"))
-        remarks = spelled(" ".join(map(marked, self.scene.notes)))
-        parts = ["\n".join([f"{self.scene.description}. {remarks}", *converted])]
-        for title, table in tables.headline(self):
-            if (places := table.index.nunique()) > _PRINTED_PLACES:
-                title, table = Text("over_places", title=title, places=places), _spread(table)
-            parts.append(f"{title}:\n{printed(table, digits=3)}")
-        if len(self._sites) <= _PRINTED_FINDINGS:
-            parts += tables.findings_by_site(self)
-        if not tables.has_results(self):
-            parts.append(spelled(marked(Text("run_the_job"))))
-        return "\n\n".join(parts)
-
-
-def _spread(table: pd.DataFrame) -> pd.DataFrame:
-    keys = list(table.columns.intersection(["model", "chance"]))
-    spread = table.drop(columns="place").groupby(keys, sort=False).quantile([0, 0.5, 1])
-    spread = spread.rename({0: "lowest", 0.5: "median", 1: "highest"}, level=len(keys))
-    return spread.reset_index(names=[*keys, "place"])
+#: Ours: an interpolated run with more sites keeps no hazard curves
+_MOST_CURVES = 50_000
 
 
 def hazard(
@@ -149,6 +94,7 @@ def hazard(
     zone_factor: Sequence[float] | float | None = None,
     damping: Sequence[float] | float | None = None,
     language: str | None = None,
+    exact: bool = False,
 ) -> Hazard:
     """
     Hazard curves from J-SHIS's source model, which is the folder or zip ``jshis``.
@@ -166,12 +112,18 @@ def hazard(
     methods serve. ``component`` and ``intensity_relation`` are as in :func:`shakemap`. With
     ``gal``, accelerations are in gal, ``levels`` too. ``years`` is 30 or 50.
 
+    The ``scenarios`` are codes or names of faults, whose medians go in :attr:`Hazard.summary`.
+
+    Where it is faster, many sites are interpolated from sparse nodes, and the notes give the error.
+    Above 50,000 sites, such a result has curves only at ``levels``, and no branches. ``exact``
+    computes every site.
+
     ``design`` adds the spectra on bedrock and at the surface, the vertical ones by the
     ``vh_models``, the controlling earthquakes, and the durations. See :attr:`Hazard.design`.
     Its target spectra include the conditional mean spectra at the ``periods`` in s, by default 1;
-    the ``scenarios``, which are codes or names of faults; and a ``code`` times its ``zone_factor``.
-    That is ``"building"``, ``"bridge"`` or a table's file. Each ``damping`` in per cent adds them
-    all again. The report's ``language`` is ``"en"`` or ``"ja"``.
+    the ``scenarios``; and a ``code`` times its ``zone_factor``. That is ``"building"``,
+    ``"bridge"`` or a table's file. Each ``damping`` in per cent adds them all again. The report's
+    ``language`` is ``"en"`` or ``"ja"``.
 
     The engine's job stays in ``job_folder``, if one is given. With ``run=False`` it is only
     written, there or by ``save``, and the result has no curves. Once it has run elsewhere, the
@@ -195,7 +147,7 @@ def hazard(
         request = SiteRequest(
             at, points, region, spacing, site_model, vs30, deep_structure, extras, site_columns, crs
         )
-        request = settled(request)
+        is_list, request = request.has_places, settled(request)
         places = hazard_sites(request, chosen.models)
         check_size(len(places.sites), design)
 
@@ -222,12 +174,26 @@ def hazard(
             truncation,
             stored_parameters(chosen.conditional_trees),
         )
-        stored = calculate(job, folder, engine, calculation)
+        summarised = [x for x in chosen.trees if not design or x.motion == "horizontal"]
+        headline_imts = {*tables.HEADLINE_IMTS, *wanted.imts} if design else None
+        medians = scenario_medians(faults, summarised, places.sites, headline_imts)
 
-        curves, designed = CurveSet(), {}
-        if stored:
-            curves = curves_of(job, stored.rates, steps, places)
-            if design:
+        exact = (
+            exact or design or (calculation is not None and site_count(calculation) == len(sites))
+        )
+        nodes = None if exact else plan_nodes(job)
+        if is_large := nodes is not None and len(sites) > _MOST_CURVES:
+            note("large_run", sites=_MOST_CURVES)
+            if request.region and not has_rasterio():
+                note("no_geotiff")
+        curves, stored, designed = None, None, {}
+        if nodes:
+            curves = interpolated_curves(nodes, folder, engine, calculation, steps, is_large)
+        elif stored := calculate(job, folder, engine, calculation, countdown_for(job, engine)):
+            curves = curves_from(job, rate_sum(job, stored.rates), steps)
+        if curves:
+            account_for_gaps(curves, job, places)
+            if design and stored:
                 designed = design_tables(
                     job, stored.ruptures, chosen, curves, factors, wanted, named
                 )
@@ -235,29 +201,35 @@ def hazard(
         # The run's own notes say what these do to its result.
         account.reclassify(account.having(BY_A_MODEL), severity=INFO, action="limit")
         account.reclassify(account.having("reference_depth"), severity=INFO)
-    files = {
-        "Source model": jshis,
-        "Places": places.path if places.is_list else None,
-        "Ground": site_model,
-        "Deep structure": deep_structure,
-        "Logic tree": logic_tree,
-    }
-    result = Hazard(
-        sources.years,
-        poes,
-        sources.inventory(),
-        account,
-        caption(sources, request, places.sites),
-        describe_inputs(files, sources, chosen.trees),
-        *(places, places.sites, places.site_numbers, curves.means, designed),
-        _branches=curves.branches,
-        _bedrock=curves.bedrock,
-        _sources=whole,
-        _weights=sources.weights_to_edit(),
-        _job=folder,
-        _edition=edition_of(sources),
-        _request=wanted,
-        _named_faults=[one.code for one in faults],
-        _origins=origins_of(places, account) if design else None,
-    )
-    return tables.in_gal(result) if gal else result
+        files = {
+            "Source model": jshis,
+            "Places": places.path if places.is_list else None,
+            "Ground": site_model,
+            "Deep structure": deep_structure,
+            "Logic tree": logic_tree,
+        }
+        curves = curves or CurveSet()
+        result = Hazard(
+            sources.years,
+            poes,
+            sources.inventory(),
+            account,
+            caption(sources, request, places, is_list),
+            describe_inputs(files, sources, chosen.trees),
+            *(places, places.sites, places.site_numbers, curves.means, designed),
+            _branches=curves.branches,
+            _bedrock=curves.bedrock,
+            _sources=whole,
+            _weights=sources.weights_to_edit(),
+            _job=folder,
+            _edition=edition_of(sources),
+            _request=wanted,
+            _named_faults=[one.code for one in faults],
+            _origins=origins_of(places, account) if design else None,
+            _scenarios=medians,
+            _is_large=is_large,
+        )
+        result = tables.in_gal(result) if gal else result
+        if tables.has_results(result):
+            note_ranking(tables.summary_columns(result), places)
+    return result

@@ -4,20 +4,23 @@ import logging
 import os
 import shutil
 import sys
+import time
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
 #: Ours: a command that saves its account prints at most this many of the warnings in it
 MOST_WARNINGS = 5
+#: Ours: away from a terminal, progress is printed this many seconds apart
+_LOGGED_EVERY = 60.0
 
 
 class ProgressLine(logging.Handler):
-    """One line that a terminal rewrites. Anywhere else, only the first report is printed."""
+    """One line that a terminal rewrites. Anywhere else, a report is printed once a minute."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._is_shown = False
+        self._is_shown, self._next_logged = False, 0.0
 
     def emit(self, record: logging.LogRecord) -> None:
         message = record.getMessage()
@@ -28,9 +31,9 @@ class ProgressLine(logging.Handler):
             width = shutil.get_terminal_size().columns - 1
             print(f"\r{message[:width]:{width}}", end="", file=sys.stderr, flush=True)
             self._is_shown = True
-        elif not self._is_shown:
+        elif time.monotonic() >= self._next_logged:
             print(message, file=sys.stderr)
-            self._is_shown = True
+            self._next_logged = time.monotonic() + _LOGGED_EVERY
 
     def clear(self) -> None:
         """Take the line off a terminal, before anything else is printed."""

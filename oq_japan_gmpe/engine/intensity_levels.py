@@ -89,7 +89,7 @@ def _giver(model: Any, imt: str) -> Any:
     return model
 
 
-def _relation(model: Any) -> str:
+def relation_of(model: Any) -> str:
     """The relation by which a model's intensity turns back into PGV; empty if it is not ours."""
     giver = _giver(model, INTENSITY)
     is_converted = is_ours(giver) and giver.description.intensity_from
@@ -106,7 +106,7 @@ def exceedance(
     **kwargs: Any,
 ) -> Any:
     """Wraps ``set_poes``."""
-    if INTENSITY in cmaker.imtls and (relation := _relation(gsim)):
+    if INTENSITY in cmaker.imtls and (relation := relation_of(gsim)):
         m, mean_std = list(cmaker.imtls).index(INTENSITY), mean_std.copy()
         turn_into_pgv(relation, *mean_std[:2, m])
         cmaker = _with_levels_of_pgv(cmaker, relation)
@@ -126,7 +126,7 @@ def disaggregation(
     **kwargs: Any,
 ) -> Any:
     """Wraps ``_disaggregate``, which works on the model number ``g``."""
-    if INTENSITY in cmaker.imtls and (relation := _relation(list(cmaker.gsims)[g])):
+    if INTENSITY in cmaker.imtls and (relation := relation_of(list(cmaker.gsims)[g])):
         m = list(cmaker.imtls).index(INTENSITY)
         means, sigmas, log_levels = map(np.array, (means, sigmas, log_levels))
         turn_into_pgv(relation, means[g, m], sigmas[g, m])
@@ -147,7 +147,7 @@ def field(
     **kwargs: Any,
 ) -> Any:
     """Wraps ``GmfComputer._compute``."""
-    if not (str(imt) == INTENSITY and (relation := _relation(gsim))):
+    if not (str(imt) == INTENSITY and (relation := relation_of(gsim))):
         return original(computer, mean_stds, m, imt, gsim, *args, **kwargs)
     from openquake.hazardlib.imt import PGV
 
@@ -179,12 +179,12 @@ def fields_together(
     has_both = INTENSITY in maker.imtls and "PGV" in maker.imtls
     model = next(x for x, own in maker.gsims.items() if own is rlzs) if has_both else None
     giver = _giver(model, INTENSITY)
-    if not (_relation(model) and giver.description.intensity_from == "PGV"):
+    if not (relation_of(model) and giver.description.intensity_from == "PGV"):
         return original(computer, data, fields, rlzs, *args, **kwargs)
     if _giver(model, "PGV") != giver:
         return original(computer, data, fields, rlzs, *args, **kwargs)
     of_jma, of_pgv = map(list(maker.imtls).index, (INTENSITY, "PGV"))
-    intensity, pgv, relation = fields[:, of_jma], fields[:, of_pgv], _relation(model)
+    intensity, pgv, relation = fields[:, of_jma], fields[:, of_pgv], relation_of(model)
     # The job may have divided the PGV, to put it on the geometric mean.
     factor = to_larger_pgv(giver) * maker.conv.get(model, {}).get(maker.imts[of_pgv], [1.0])[0]
     intensity[:], sampled = _value_at(factor * pgv.astype(float), relation), pgv.copy()

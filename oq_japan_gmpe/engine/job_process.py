@@ -89,11 +89,11 @@ def main() -> None:
     """Run the job, and leave its notes in a file."""
     from openquake.commands.__main__ import oq
 
-    folder, job, environment, notes = json.loads(sys.stdin.readline())
+    folder, arguments, environment, notes = json.loads(sys.stdin.readline())
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     os.chdir(folder)
     os.environ.update(environment)
-    sys.argv = ["oq", "run", job]
+    sys.argv = ["oq", "run", *arguments]
     with isolated() as account, open(notes, "wb") as file:
         try:
             if ended := _close_ended_jobs():

@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from oq_japan_gmpe.common.progress import SECONDS_BETWEEN_REPORTS, alert, report
+from oq_japan_gmpe.common.progress import SECONDS_BETWEEN_REPORTS, Countdown, alert, report
 from oq_japan_gmpe.engine.job_process import GRACE, signal_group
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import (
@@ -27,6 +27,8 @@ from oq_japan_gmpe.files.staging import (
 from oq_japan_gmpe.notes import Account, Text, note
 
 _PROGRAM = "from oq_japan_gmpe.engine.job_process import main; main()"
+#: Ours: the engine tells its progress by its tasks, of which it makes only two for each core
+_COUNTED_TASKS = 16
 
 
 class JobFailed(InputError):
@@ -65,26 +67,33 @@ class Engine:
             start_new_session=True,  # so that its workers can be found after it has died
         )
 
-    def run(self, job_ini: Path, is_small: bool = False) -> Path:
+    def run(
+        self, job_ini: Path, is_small: bool = False, countdown: Countdown | None = None
+    ) -> Path:
         """
         Run the job, record its models' notes, and return the path of its datastore. A small job
-        does without a pool of processes, which would take longer to start than it saves.
+        does without a pool of processes, which would take longer to start than it saves. A
+        ``countdown`` follows the tasks of a classical job.
         """
-        report(Text("running_engine"))
-        alone = is_small and os.environ.get("OQ_DISTRIBUTE", "processpool") == "processpool"
+        if countdown is None:
+            report(Text("running_engine"))
+        is_local = os.environ.get("OQ_DISTRIBUTE", "processpool") == "processpool"
+        alone = is_small and is_local
         distribute = {"OQ_DISTRIBUTE": "no"} if alone else {}
+        arguments = [job_ini.name]
+        if countdown and is_local and not alone and (os.cpu_count() or 1) * 2 < _COUNTED_TASKS:
+            arguments += ["--concurrent-tasks", str(_COUNTED_TASKS)]
         with scratch_folder() as scratch:
             notes = scratch / "notes"
-            lines = self._output(
-                [str(job_ini.parent.resolve()), job_ini.name, distribute, str(notes)]
-            )
+            order = [str(job_ini.parent.resolve()), arguments, distribute, str(notes)]
+            lines = self._output(order, countdown)
             stored = re.findall(r"Stored .* on (.*\.hdf5) in", "\n".join(lines))
             if (status := self._process.wait()) or not stored:
                 raise _failure(job_ini, lines, status)
             _take_over(pickle.loads(notes.read_bytes()))
         return job_ini.parent / stored[-1]
 
-    def _output(self, order: list[Any]) -> list[str]:
+    def _output(self, order: list[Any], countdown: Countdown | None) -> list[str]:
         """Give the process its order, and return its log while reporting its progress."""
         process = self._process
         assert process.stdin is not None and process.stdout is not None
@@ -103,7 +112,9 @@ class Engine:
                 is_short_of_memory = True
                 alert(Text("engine_waits_for_memory", used=full[1]))
             step = re.search(r"INFO\] (.*\d%)", line)
-            if step and time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
+            if countdown and (done := re.search(r"INFO\] classical +(\d+)%", line)):
+                countdown.reach(int(done[1]) / 100)
+            elif step and not countdown and time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
                 report(Text("engine_step", step=step[1]))
                 reported = time.monotonic()
         return lines

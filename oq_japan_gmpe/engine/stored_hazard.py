@@ -16,9 +16,10 @@ _PER_REGION = 2**24
 #: The most rates that are read, or checked, at once
 _BLOCK = 2_000_000
 
-#: By region type, position in its branch set and IMT: the expected number of exceedances at each
-#: site and level
-Rates = dict[tuple[str, int, str], np.ndarray]
+#: A region type, a position in its branch set, and an IMT
+RateKey = tuple[str, int, str]
+#: The expected number of exceedances at each site and level
+Rates = dict[RateKey, np.ndarray]
 
 
 def branch_rates(store: Any, order: np.ndarray) -> Rates:

@@ -1,13 +1,23 @@
 """Land and coasts on a map."""
 
+import contextlib
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib.collections import LineCollection
 
+from oq_japan_gmpe.common.geography import Box
 from oq_japan_gmpe.engine.countries import countries
-from oq_japan_gmpe.notes import Text
+from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.files.jshis import cells
+from oq_japan_gmpe.files.jshis.mesh import read_mesh
+from oq_japan_gmpe.notes import Text, isolated
+
+#: In degrees: the longer side of a cell
+_CELL = 1 / cells.COLUMNS_PER_DEGREE
 
 
 def is_land(lons: np.ndarray, lats: np.ndarray) -> np.ndarray:
@@ -23,6 +33,22 @@ def is_land(lons: np.ndarray, lats: np.ndarray) -> np.ndarray:
         shapely.prepare(part)
         found[window] |= shapely.contains_xy(part, x[window], y[window])
     return found
+
+
+def by_mesh(land: np.ndarray, lons: np.ndarray, lats: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """The same raster by the cells of J-SHIS's mesh, which knows the shore better, in its tiles."""
+    pixels = cells.codes_at(*np.meshgrid(lons, lats))
+    in_tile = np.isin(pixels // 10**6, pd.unique(codes // 10**6))
+    return np.where(in_tile, pd.Index(pixels.ravel()).isin(codes).reshape(pixels.shape), land)
+
+
+def cells_around(mesh: Path | None, view: Box) -> np.ndarray | None:
+    """The codes of the mesh's cells that a view shows; None if there are none, or no mesh now."""
+    with contextlib.suppress(InputError, OSError), isolated():
+        if mesh is not None:
+            around = Box(*np.add(view, _CELL * np.array([-1, -1, 1, 1])))
+            return read_mesh(mesh, around)["mesh_code"].to_numpy()
+    return None
 
 
 def _visible(*bounds: float) -> np.ndarray:

@@ -65,7 +65,7 @@ CITIES = {
 }
 MOST_CITIES = 12
 
-_HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
+HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 
 
 def draw_cities(axes: Any, view: Box, inches: float) -> int:
@@ -82,7 +82,7 @@ def draw_cities(axes: Any, view: Box, inches: float) -> int:
                 lon, lat, "s", color="black", markeredgecolor="white", markersize=4, zorder=3.5
             )
             side = -1 if x > inches - 0.7 else 1
-            look = {"ha": "left" if side > 0 else "right", "fontsize": 7.5, "path_effects": _HALO}
+            look = {"ha": "left" if side > 0 else "right", "fontsize": 7.5, "path_effects": HALO}
             axes.annotate(
                 name, (lon, lat), (3 * side, 2), textcoords="offset points", zorder=3.5, **look
             )
@@ -101,7 +101,7 @@ def draw_scale_bar(axes: Any, view: Box) -> None:
     halo = [patheffects.withStroke(linewidth=4, foreground="white")]
     look = {"solid_capstyle": "butt", "linewidth": 2, "path_effects": halo, "zorder": 7}
     axes.plot(ends, (lat, lat), "k", gid="scale bar", **look)
-    text = {"ha": "center", "fontsize": 7.5, "path_effects": _HALO, "zorder": 7}
+    text = {"ha": "center", "fontsize": 7.5, "path_effects": HALO, "zorder": 7}
     axes.annotate(f"{km:g} km", (np.mean(ends), lat), (0, 4), textcoords="offset points", **text)
 
 

@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from oq_japan_gmpe.common.geography import Box
 from oq_japan_gmpe.common.intensity import INTENSITY, is_from_pgv
 from oq_japan_gmpe.errors import InputError
-from oq_japan_gmpe.figures import coast, landmarks, scales, style
+from oq_japan_gmpe.figures import coast, dots, landmarks, scales, style
 from oq_japan_gmpe.files import jshis
 from oq_japan_gmpe.files.jshis import cells
 from oq_japan_gmpe.maps.gridding import SiteArrangement
@@ -26,7 +26,9 @@ from oq_japan_gmpe.scenario.medians import ShakeMapTables
 
 PANELS_ACROSS = 3
 PIXELS = 700
-SEA, NO_DATA = "#d3e4f0", "#bdbdbd"
+SEA, NO_DATA, LAND = "#d3e4f0", "#bdbdbd", "#e6e6e6"
+#: Ours: the colours of a probability end here
+LEAST_PROBABILITY = 0.001
 HATCH = "//"
 
 
@@ -56,7 +58,9 @@ def draw_site_model(sites: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
 def field_figures(
     site_values: SiteValues, records: pd.DataFrame | None = None
 ) -> Iterator[tuple[str, Figure]]:
-    """For each IMT, the models side by side, and each against the first."""
+    """For each IMT, the models side by side, and each against the first. One site gets no map."""
+    if len(site_values.sites) == 1:
+        return
     atlas = Atlas(site_values, records)
     for name, fields in site_values.by_quantity():
         first, *others = fields
@@ -81,11 +85,21 @@ class Atlas:
         self.lats = _middles(view.south, view.north, PIXELS * min(self.tallness, 1))
         self.land = coast.is_land(self.lons, self.lats)
         self.sampler = None
-        if self.arrangement.covers_an_area:
+        #: Whether the coast is that of J-SHIS's mesh
+        self.has_shore = False
+        self.sites = site_values.sites.index.to_numpy(int)
+        if self.scene._places:
+            if (codes := coast.cells_around(self.scene._mesh, view)) is not None:
+                self.land, self.has_shore = (
+                    coast.by_mesh(self.land, self.lons, self.lats, codes),
+                    True,
+                )
+        elif self.arrangement.covers_an_area:
             self.sampler = self.arrangement.sampler(self.lons, self.lats)
             has_data = np.isfinite(self.sampler.weights[0])
             if self.arrangement.has_cells:  # the mesh knows the shore better than the outlines
                 self.land = np.where(self._within_mesh(site_values.sites), has_data, self.land)
+                self.has_shore = True
             #: With no land to scale on, the sea is coloured after all
             self.shown = has_data & self.land if (has_data & self.land).any() else has_data
         if not (self.in_view.any() or (self.sampler and self.shown.any())):
@@ -107,8 +121,18 @@ class Atlas:
         else:
             observations = [one["observed"].to_numpy() for one in stations if one is not None]
             every = np.concatenate([one.ravel() for one in (*pictures, *observations)])
+            if fields[0].unit == "probability" and (every > 10 * LEAST_PROBABILITY).any():
+                every = np.maximum(every, LEAST_PROBABILITY)
             scale = scales.amplitude_scale(every, colours)
-        return self._figure(fields, pictures, stations, scale, label)
+        figure = self._figure(fields, pictures, stations, scale, label)
+        for picture, axes in zip(pictures, figure.axes, strict=False):
+            if table := self.scene._places:
+                dots.name_highest(axes, self._positions, picture, self.sites, table, self.view)
+        return figure
+
+    @property
+    def _positions(self) -> np.ndarray:
+        return np.array([self.arrangement.lon, self.arrangement.lat])
 
     def against(self, first: Field, others: Sequence[Field]) -> Figure:
         """The others' ratios to the first, or their differences from it."""
@@ -129,8 +153,12 @@ class Atlas:
         return self._figure(others, pictures, [None] * len(others), scale, label)
 
     def _picture(self, field: Field) -> np.ndarray:
-        """Pixels, or if the sites cover no area their own values."""
+        """Pixels, or for dots the sites' own values."""
         values, is_intensity = field.median, field.is_intensity
+        if field.unit == "probability":  # a probability of 0 is a result, and has the lowest colour
+            values = np.where(
+                values == 0, np.min(values[values > 0], initial=LEAST_PROBABILITY), values
+            )
         if self.sampler is None:
             return np.where(self.in_view & (is_intensity | (values > 0)), values, np.nan)
         pixels = (self.sampler if is_intensity else self.sampler.geometric)(values)
@@ -178,7 +206,8 @@ class Atlas:
                 "\n".join(textwrap.fill(line, int(13 * inches)) for line in _title(field))
             )
         figure.set_layout_engine("compressed")
-        credits = ["Coast: geoBoundaries.", *(["Cities: GeoNames."] if cities else [])]
+        origin = "J-SHIS's mesh and geoBoundaries" if self.has_shore else "geoBoundaries"
+        credits = [f"Coast: {origin}.", *(["Cities: GeoNames."] if cities else [])]
         notes = [*self.scene.notes, *credits]
         if self.scene.rupture and not _within(self.scene, self.view).rupture:
             notes.insert(0, "The rupture lies outside this map.")
@@ -195,15 +224,11 @@ class Atlas:
             "origin": "lower",
             "interpolation": "nearest",
         }
-        axes.imshow(self.land, cmap=ListedColormap([SEA, NO_DATA]), vmin=0, vmax=1, **raster)
+        ground = ListedColormap([SEA, NO_DATA if self.sampler else LAND])
+        axes.imshow(self.land, cmap=ground, vmin=0, vmax=1, **raster)
         beyond = field.outside_data
         if self.sampler is None:
-            places = self.arrangement.lon, self.arrangement.lat
-            size = np.clip(20_000 / len(picture), 2, 60)
-            look = {"edgecolors": "0.2", "linewidths": 0.4, "zorder": 6, "gid": "values"}
-            axes.scatter(*places, size, picture, **look, **scale.look)
-            if beyond is not None:
-                axes.scatter(*(one[beyond] for one in places), size / 2, "black", "x", zorder=6)
+            dots.draw_dots(axes, self._positions, picture, beyond, scale)
             return
         axes.imshow(picture, gid="values", **raster, **scale.look)
         inner = [edge for edge in scale.edges if (picture < edge).any() and (picture > edge).any()]
@@ -218,7 +243,7 @@ class Atlas:
 
     def _draw_landmarks(self, axes: Any, inches: float) -> int:
         view = self.view
-        if self.arrangement.has_cells:
+        if self.has_shore:
             if self.land.any() and not self.land.all():
                 axes.contour(self.lons, self.lats, self.land, [0.5], colors="0.3", linewidths=0.3)
         else:
@@ -254,9 +279,9 @@ class Atlas:
                 if self.sampler
                 else axes.scatter([], [], 30, "black", "x")
             )
-        if self.sampler is None or any((self.land & np.isnan(one)).any() for one in pictures):
+        if self.sampler and any((self.land & np.isnan(one)).any() for one in pictures):
             entries["No data"] = Patch(facecolor=NO_DATA)
-        entries["Water" if self.arrangement.has_cells else "Sea"] = Patch(facecolor=SEA)
+        entries["Water" if self.has_shore else "Sea"] = Patch(facecolor=SEA)
         look = {"fontsize": 8, "title_fontsize": 7, "columnspacing": 1.2, "handletextpad": 0.5}
         figure.legend(
             entries.values(),
@@ -295,19 +320,20 @@ def _area(outline: np.ndarray) -> Any:
 
 
 def _view(arrangement: SiteArrangement, scene: MapAnnotation) -> Box:
-    """All the sites and the whole rupture, in a frame that is not too narrow."""
+    """A frame, not too narrow, of all the sites and, unless they are a list, the rupture."""
     low = np.array([arrangement.lon.min(), arrangement.lat.min()])
     high = np.array([arrangement.lon.max(), arrangement.lat.max()])
     stretch = np.array([np.cos(np.radians((low[1] + high[1]) / 2)), 1])
-    if not arrangement.covers_an_area:
-        margin = max(0.08 * ((high - low) * stretch).max(), 0.15) / stretch
+    if scene._places or not arrangement.covers_an_area:
+        least = 0.01 if scene._places else 0.15
+        margin = max(0.08 * ((high - low) * stretch).max(), least) / stretch
         low, high = low - margin, high + margin
     marks: list[Any] = [*scene.rupture, *([[scene.hypocentre[:2]]] if scene.hypocentre else [])]
-    if marks:
+    if marks and not scene._places:
         points = np.concatenate(marks)
         margin = 0.04 * (np.maximum(high, points.max(axis=0)) - np.minimum(low, points.min(axis=0)))
         low = np.minimum(low, points.min(axis=0) - margin)
         high = np.maximum(high, points.max(axis=0) + margin)
     sides = (high - low) * stretch
-    half = np.maximum(sides, 0.5 * sides.max()) / stretch / 2
+    half = np.maximum(sides, (0.7 if scene._places else 0.5) * sides.max()) / stretch / 2
     return Box(*(low + high) / 2 - half, *(low + high) / 2 + half)

@@ -20,8 +20,8 @@ from oq_japan_gmpe.figures.maps import Atlas
 from oq_japan_gmpe.figures.target_spectra import target_figure
 from oq_japan_gmpe.hazard.curves.hazard_curves import FRACTILES
 from oq_japan_gmpe.hazard.design.controlling import shown_imts
+from oq_japan_gmpe.hazard.summary import HEADLINE_CLASS
 from oq_japan_gmpe.hazard.tables import (
-    HEADLINE_CLASS,
     HazardTables,
     at_sites,
     has_results,
@@ -42,14 +42,20 @@ def draw_hazard(
     hazard: HazardTables, sites: Sequence[int] | None = None
 ) -> Iterator[tuple[str, Figure]]:
     """
-    The curves and spectra of the result of :func:`analysis.hazard`, and with ten sites or more its
-    maps. ``sites`` are numbers from its column ``site``; by default up to three are drawn. A
-    design run also has the target spectra of each.
+    The curves and spectra of the result of :func:`analysis.hazard`, and the maps of its region or
+    its list. ``sites`` are numbers from its column ``site``; by default up to three are drawn. A
+    design run also has the target spectra of each. A run that kept no curves has only maps.
     """
-    count = len(site_names(hazard))
+    count = len(hazard._sites)
     if not has_results(hazard):
         raise InputError("there is nothing to draw, since the job was only written (run=False)")
-    chosen = chosen_sites(sites, np.arange(count))
+    if not hazard._is_large:
+        yield from _at_sites(hazard, chosen_sites(sites, np.arange(count)))
+    if count > (1 if hazard.scene._places else UNMAPPED_SITES):
+        yield from _maps(hazard)
+
+
+def _at_sites(hazard: HazardTables, chosen: Sequence[int]) -> Iterator[tuple[str, Figure]]:
     some = at_sites(hazard, chosen)
     curves, levels = _labelled(some.curves), _labelled(some.levels)
     title, years = hazard.scene.description, f"in {hazard.years} yr"
@@ -69,9 +75,7 @@ def draw_hazard(
             legend.set_title(notes, FontProperties(size=7))
         yield name, figure
     for site in chosen:
-        yield from _targets(hazard, site, f"_site{site}" if count > 1 else "")
-    if count > UNMAPPED_SITES:
-        yield from _maps(hazard)
+        yield from _targets(hazard, site, f"_site{site}" if len(hazard._sites) > 1 else "")
 
 
 def _targets(hazard: HazardTables, site: int, suffix: str) -> Iterator[tuple[str, Figure]]:

@@ -33,9 +33,14 @@ class Band(NamedTuple):
     values: np.ndarray
 
 
+def has_rasterio() -> bool:
+    """Whether GeoTIFF can be written."""
+    return importlib.util.find_spec("rasterio") is not None
+
+
 def require_rasterio() -> None:
     """Stop before the work is done, if its result could not be written."""
-    if importlib.util.find_spec("rasterio") is None:
+    if not has_rasterio():
         raise InputError("writing GeoTIFF needs rasterio: pip install rasterio")
 
 

@@ -40,17 +40,21 @@ def hazard_sites(request: SiteRequest, models: Sequence[Model]) -> SiteTable:
     table = positions_of(request, {"vs30", *needed})
     if table.is_distinct and not request.has_own_site_model:
         note("map_sites", sites=len(table.cells), spacing=request.spacing)
-    table = with_parameters(_in_japan(table), request, needed)
+    table = with_parameters(
+        _in_japan(table, request.has_mesh and table.is_distinct), request, needed
+    )
     require_nonzero(models, table.sites, "give a tiny value instead, such as 0.001")
     return table
 
 
-def _in_japan(table: SiteTable) -> SiteTable:
+def _in_japan(table: SiteTable, is_mesh: bool) -> SiteTable:
     lon, lat = table.values["lon"], table.values["lat"]
     is_near = lon.notna() & JAPAN.holds(lon, lat)
     if not is_near.any():
         raise InputError(f"{table.path}: no place is in Japan, which is within {JAPAN}")
     note("places_far_from_japan", lon.notna() & ~is_near, path=table.path)
+    if is_mesh and is_near.all():
+        return table  # whose millions of cells need no closer look
     note("places_abroad", is_near & is_abroad(lon.fillna(0), lat.fillna(0), JAPAN), path=table.path)
     # A map keeps a row for every position too, with empty results where it has no site.
     return replace(

@@ -2,8 +2,8 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,16 +16,21 @@ from oq_japan_gmpe.hazard.design.request import DesignRequest
 from oq_japan_gmpe.hazard.design.tables import tables_in_gal
 from oq_japan_gmpe.hazard.sources.national_model import WEIGHTS_FILE
 from oq_japan_gmpe.hazard.sources.types import Source
+from oq_japan_gmpe.hazard.summary import HEADLINE_CLASS, Summary, ranks_of, summary_of
 from oq_japan_gmpe.jobs.job_folder import JobFolder
+from oq_japan_gmpe.maps.gal import fields_in_gal
 from oq_japan_gmpe.maps.site_values import Field, MapAnnotation, SiteValues
 from oq_japan_gmpe.notes import Text
 from oq_japan_gmpe.notes.account import Account
 from oq_japan_gmpe.sites.table import SiteTable, by_row
 
-#: The classes of which the national maps give the probability, and the one that they headline
-MAPPED_CLASSES, HEADLINE_CLASS = ("5-", "5+", "6-", "6+"), "6-"
+#: The classes of which the national maps give the probability
+MAPPED_CLASSES = ("5-", "5+", "6-", "6+")
 #: Those that a summary shows, where there are too many for a line
 HEADLINE_IMTS = (INTENSITY, "PGV", "PGA", "SA(0.2)", "SA(1.0)")
+#: Ours: the significant digits in the summary of a large run, which is accurate to about 1%
+_COMPACT_DIGITS = 3
+_SPREAD = {"lowest": 0, "median": 0.5, "highest": 1}
 
 H = TypeVar("H", bound="HazardTables")
 
@@ -71,6 +76,28 @@ class HazardTables:
     _named_faults: Sequence[str] = ()
     #: For design: where each row's ground came from
     _origins: pd.DataFrame | None = None
+    #: The medians of the named faults, by their codes
+    _scenarios: Mapping[str, Sequence[Field]] = field(default_factory=dict)
+    #: Whether it has so many sites that it keeps only their summary
+    _is_large: bool = False
+
+    @functools.cached_property
+    def summary(self) -> pd.DataFrame:
+        """
+        One row for each place: its ground, the chance of each intensity or more, the levels, the
+        median of each scenario under its code, and a ``rank`` from 1 for the highest hazard.
+        """
+        if not self._curves:
+            return pd.DataFrame()
+        found, numbers = summary_columns(self), self._site_numbers
+        columns: dict[str, Any] = {name: by_row(values, numbers) for name, values in found.every}
+        if self._is_large:
+            columns = {heading: _rounded(values) for heading, values in columns.items()}
+        columns["rank"] = ranks_of(found, numbers).array
+        if not self.scene.region:
+            columns["ranked_by"] = found.ranked_by.heading
+        table = self._ground().assign(**columns)
+        return self._places.before(table, np.arange(len(table)), self._as_typed)
 
     @functools.cached_property
     def curves(self) -> pd.DataFrame:
@@ -102,10 +129,9 @@ class HazardTables:
     @functools.cached_property
     def sites(self) -> pd.DataFrame:
         """The number of each place's ``site`` in the job, with its position and ground."""
-        names = ["lon", "lat", "vs30", "z1pt4", "mesh_code"]
-        shown = self._places.values.columns.intersection(names)
         numbers = pd.Series(self._site_numbers, dtype="Int64").mask(self._site_numbers < 0)
-        found = self._places.values[shown].assign(site=numbers.array)[["site", *shown]]
+        found = self._ground()
+        found.insert(0, "site", numbers.array)
         return self._places.before(found, np.arange(len(found)), self._as_typed)
 
     @functools.cached_property
@@ -121,6 +147,11 @@ class HazardTables:
             name: self._places.before(x.iloc[:, 2:], x["row"].to_numpy(), self._as_typed)
             for name, x in joined.items()
         }
+
+    def _ground(self) -> pd.DataFrame:
+        values = self._places.values
+        names = ["lon", "lat", "vs30", "z1pt4", "mesh_code"]
+        return values.reindex(columns=values.columns.intersection(names))
 
     def _table(self, curves: Sequence[Curves], axis: str, value: str) -> pd.DataFrame:
         columns = ["model", "imt", axis, value, "unit", "component"]
@@ -142,27 +173,40 @@ class HazardTables:
         return self._places.before(results[columns], rows, self._as_typed)
 
 
+def _rounded(values: np.ndarray) -> np.ndarray:
+    decades = np.floor(np.log10(values, out=np.zeros(len(values)), where=values > 0))
+    scale = 10 ** (_COMPACT_DIGITS - 1 - decades)
+    return np.rint(values * scale) / scale
+
+
+def summary_columns(hazard: HazardTables) -> Summary:
+    """The columns of the summary. Of a design run's many IMTs, it has the headline ones."""
+    curves = _headline_curves(hazard, hazard._curves) if hazard._design else hazard._curves
+    return summary_of(curves, hazard._scenarios, hazard.poes, hazard.years)
+
+
 def in_gal(hazard: H) -> H:
     """The result with its accelerations in gal."""
     means, branches, bedrock = CurveSet(hazard._curves, hazard._branches, hazard._bedrock).in_gal()
-    design = tables_in_gal(hazard._design)
-    return replace(hazard, _curves=means, _branches=branches, _bedrock=bedrock, _design=design)
+    hazard = replace(hazard, _curves=means, _branches=branches, _bedrock=bedrock)
+    scenarios = {code: fields_in_gal(fields) for code, fields in hazard._scenarios.items()}
+    return replace(hazard, _design=tables_in_gal(hazard._design), _scenarios=scenarios)
 
 
 def tables_of(hazard: HazardTables, as_typed: bool = True) -> dict[str, pd.DataFrame]:
     """The tables by file name. Unless ``as_typed``, the list's positions and Vs30 are numbers."""
     typed = replace(hazard, _as_typed=as_typed)
-    tables = {
-        "hazard_curves": typed.curves,
-        "hazard_levels": typed.levels,
-        "uniform_hazard_spectra": typed.spectra,
-        "logic_tree_curves": typed.branch_curves,
-        "logic_tree_levels": typed.branch_levels,
-        "hazard_sites": typed.sites,
-        **typed.design,
-        "sources": hazard.sources,
-        WEIGHTS_FILE.removesuffix(".csv"): hazard._weights,
-    }
+    tables = {"hazard_summary": typed.summary, "hazard_curves": typed.curves}
+    if not hazard._is_large:
+        tables |= {
+            "hazard_levels": typed.levels,
+            "uniform_hazard_spectra": typed.spectra,
+            "logic_tree_curves": typed.branch_curves,
+            "logic_tree_levels": typed.branch_levels,
+            "hazard_sites": typed.sites,
+            **typed.design,
+        }
+    tables |= {"sources": hazard.sources, WEIGHTS_FILE.removesuffix(".csv"): hazard._weights}
     return {name: table for name, table in tables.items() if table is not None and len(table)}
 
 
@@ -261,28 +305,42 @@ def _class_chances(
     return [(one, name, poes) for one, name, poes in found if poes is not None]
 
 
-def headline(hazard: HazardTables) -> list[tuple[str, pd.DataFrame]]:
-    """Titles and small tables, with a row for each place and model."""
-    names, numbers = hazard._places.names.to_numpy(), hazard._site_numbers
+def _headline_curves(hazard: HazardTables, curves: Sequence[Curves]) -> Sequence[Curves]:
+    """Those of the curves that a line has room for."""
+    if hazard._design:
+        curves = [one for one in curves if one.component != "vertical"] or curves
+    if len({one.imt for one in curves}) <= len(HEADLINE_IMTS):
+        return curves
+    return [one for one in curves if one.imt in {*HEADLINE_IMTS, *hazard._request.imts}] or curves
+
+
+def headline(hazard: HazardTables, is_spread: bool = False) -> list[tuple[str, pd.DataFrame]]:
+    """
+    Titles and small tables, with a row for each place and model. In a spread, the places are the
+    lowest, the median and the highest value.
+    """
+    names = np.array(list(_SPREAD)) if is_spread else hazard._places.names.to_numpy()
+
+    def by_place(values: np.ndarray) -> np.ndarray:
+        found = by_row(values, hazard._site_numbers)
+        return pd.Series(found).quantile(list(_SPREAD.values())).to_numpy() if is_spread else found
+
+    def in_order(frames: list[pd.DataFrame]) -> pd.DataFrame:
+        return pd.concat(frames) if is_spread else pd.concat(frames).sort_index(kind="stable")
 
     def table(columns: list[tuple[Curves, str, np.ndarray]]) -> pd.DataFrame:
         by_model: dict[str, dict[str, np.ndarray]] = {}
         for one, heading, values in columns:
-            by_model.setdefault(one.model, {})[heading] = by_row(values, numbers)
+            by_model.setdefault(one.model, {})[heading] = by_place(values)
         frames = [pd.DataFrame({"place": names, "model": x, **own}) for x, own in by_model.items()]
-        return pd.concat(frames).sort_index(kind="stable")
+        return in_order(frames)
 
     found: list[tuple[str, pd.DataFrame]] = []
     if chances := _class_chances(hazard, MAPPED_CLASSES):
         in_per_cent = table([(one, name, 100 * poes) for one, name, poes in chances])
         found.append((Text("chances_title", years=hazard.years), in_per_cent))
-    shown = [one._replace(model=Text("on_bedrock", model=one.model)) for one in hazard._bedrock]
-    shown += hazard._curves
-    if hazard._design:
-        shown = [one for one in shown if one.component != "vertical"] or shown
-    if len({one.imt for one in shown}) > len(HEADLINE_IMTS):
-        wanted = {*HEADLINE_IMTS, *hazard._request.imts}
-        shown = [one for one in shown if one.imt in wanted] or shown
+    bedrock = [one._replace(model=Text("on_bedrock", model=one.model)) for one in hazard._bedrock]
+    shown = _headline_curves(hazard, [*bedrock, *hazard._curves])
     by_poe = []
     for index, poe in enumerate(hazard.poes if shown else ()):
         headings = [x.imt if x.imt == INTENSITY else f"{x.imt} [{x.unit}]" for x in shown]
@@ -291,5 +349,23 @@ def headline(hazard: HazardTables) -> list[tuple[str, pd.DataFrame]]:
         by_poe.append(rows)
     if by_poe:
         title = Text("levels_title", years=hazard.years)
-        found.append((title, pd.concat(by_poe).sort_index(kind="stable")))
+        found.append((title, in_order(by_poe)))
     return found
+
+
+def highest_places(hazard: HazardTables, count: int) -> pd.DataFrame:
+    """The places of the highest rank, with what it is by and the first median of each scenario."""
+    found, numbers = summary_columns(hazard), hazard._site_numbers
+    ranks = ranks_of(found, numbers).dropna().sort_values(kind="stable")[:count]
+    places, rows = hazard._places, ranks.index.to_numpy()
+    table = {
+        "rank": ranks,
+        "place": places.names_at(rows),
+        "vs30": places.values["vs30"].iloc[rows],
+    }
+    if HEADLINE_CLASS in found.chances:
+        heading, values = found.chances[HEADLINE_CLASS]
+        table[f"{heading} [%]"] = 100 * values[numbers[rows]]
+    for heading, values in (found.levels[0], *(x for y in found.scenarios.values() for x in y[:1])):
+        table[heading] = values[numbers[rows]]
+    return pd.DataFrame({name: np.asarray(values) for name, values in table.items()})

@@ -1,11 +1,12 @@
 """Finished results with their accelerations in gal. Everything is computed in g."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from oq_japan_gmpe.common.quantities import GAL_PER_G, RECORD_UNITS, family_of
-from oq_japan_gmpe.maps.site_values import SiteValues
+from oq_japan_gmpe.maps.site_values import Field, SiteValues
 
 
 def table_in_gal(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
@@ -24,10 +25,14 @@ def records_in_gal(records: pd.DataFrame) -> pd.DataFrame:
     return table_in_gal(records.assign(unit=units.mask(is_ratio, "ratio")), "observed")
 
 
-def site_values_in_gal(site_values: SiteValues) -> SiteValues:
+def fields_in_gal(fields: Sequence[Field]) -> list[Field]:
     """Sigmas are of logarithms, and so stay as they are."""
-    fields = [
+    return [
         replace(one, median=one.median * GAL_PER_G, unit="gal") if one.unit == "g" else one
-        for one in site_values.fields
+        for one in fields
     ]
-    return replace(site_values, fields=fields)
+
+
+def site_values_in_gal(site_values: SiteValues) -> SiteValues:
+    """A copy, with its fields converted."""
+    return replace(site_values, fields=fields_in_gal(site_values.fields))

@@ -1,7 +1,8 @@
 """Values at sites, held as arrays, so that millions of sites take little memory."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from oq_japan_gmpe.common.geography import Box
 from oq_japan_gmpe.common.intensity import INTENSITY, intensity_class
 from oq_japan_gmpe.files.staging import file_part
 from oq_japan_gmpe.models.ranges import marks
+from oq_japan_gmpe.sites.request import SiteRequest
 from oq_japan_gmpe.sites.table import SITE_IDS, SiteTable
 
 ROWS_PER_TABLE = 200_000
@@ -48,8 +50,17 @@ class MapAnnotation:
     hypocentre: tuple[float, float, float] | None = None
     #: Assumptions and credits
     notes: tuple[str, ...] = ()
-    #: The frame; by default it holds all the sites and the whole rupture
+    #: The frame; by default it holds all the sites, and unless they are a list the whole rupture
     region: Box | None = None
+    #: The places of a list, which are drawn as dots
+    _places: SiteTable | None = field(default=None, repr=False, compare=False)
+    #: J-SHIS's mesh, for the coast around a list
+    _mesh: Path | None = field(default=None, repr=False, compare=False)
+
+    def of_list(self, places: SiteTable, request: SiteRequest) -> "MapAnnotation":
+        """The annotation of a map of these places alone."""
+        mesh = Path(request.site_model).resolve() if request.site_model else None
+        return replace(self, region=None, _places=places, _mesh=mesh)
 
 
 @dataclass(frozen=True)

@@ -148,6 +148,7 @@ def compute_site_values(
     notes = _footnotes(models, earthquake, request)
     scene = MapAnnotation(description, outline, (place.x, place.y, place.z), notes, request.region)
     listed = table if request.has_places else None
+    scene = scene.of_list(table, request) if request.has_places else scene
     return SiteValues(sites, [*combined, *fields], scene, listed=listed), calculation
 
 

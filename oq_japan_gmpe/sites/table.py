@@ -99,6 +99,10 @@ class SiteTable:
             texts != "", (lon + "°E " + lat + "°N").mask(lon == "nan", "no position")
         )
 
+    def names_at(self, rows: np.ndarray) -> np.ndarray:
+        """The names of the rows at these positions."""
+        return replace(self, values=self.values.iloc[rows]).names.to_numpy()
+
     def before(self, results: pd.DataFrame, rows: np.ndarray, as_typed: bool) -> pd.DataFrame:
         """
         Put the list's own columns before the results, whose rows belong to these positions in the

@@ -11,6 +11,8 @@ from oq_japan_gmpe.cli.output import Screen
 SUMMARY = "compute hazard at places in Japan, from J-SHIS's national source model"
 EXAMPLES = [
     "JSHIS --at 139.69 35.69 --vs30 250 --imt JMA --years 30 --out tokyo",
+    "JSHIS --points schools.csv --site-model MESH --scenario ANN13 --format png xlsx",
+    "JSHIS --region 135.3 34.5 135.7 34.85 --spacing 0.25 --site-model MESH --imt JMA",
     "JSHIS --points schools.csv --site-model MESH --years 50 --poes 0.1 0.02 \\\n      "
     '--model "MolasYamazaki1996(max_mag=7.8)" --model ZhaoEtAl2006Asc --imt "SA(0.2)" "SA(1.0)"',
     "JSHIS --points schools.csv --site-model MESH --years 50 --design \\\n      "
@@ -50,6 +52,19 @@ def add_flags(parser: ArgumentParser) -> None:
         metavar="SIGMAS",
         help="truncate the ground motion at this many standard deviations (default 3)",
     )
+    flags.many(
+        parser,
+        "--scenario",
+        "add the median shaking of these faults to hazard_summary.csv, and with --design their "
+        "spectra and durations; each by its code or a part of its name",
+        metavar="FAULT",
+    )
+    parser.add_argument(
+        "--exact",
+        action="store_true",
+        help="compute every site, and keep its curves (default: interpolate many sites from sparse "
+        "nodes, where that is faster)",
+    )
     parser.add_argument(
         "--no-run", action="store_true", help="only write the engine's job, to run it elsewhere"
     )
@@ -59,7 +74,11 @@ def add_flags(parser: ArgumentParser) -> None:
         help="take the results from this finished calculation of the same command's job",
     )
     flags.gal(parser)
-    flags.output(parser, "hazard", map_formats="png, and for a map also csv and geojson")
+    flags.output(
+        parser,
+        "hazard",
+        map_formats="png, and for a map also csv and geojson, or for a large one geotiff",
+    )
 
     _add_design(parser.add_argument_group("the design basis"))
     places = site_flags.add_places(parser, "of a hazard map", "30 steps across it")
@@ -82,12 +101,6 @@ def _add_design(group: Any) -> None:
         "periods in s (default 1)",
         type=float,
         metavar="SECONDS",
-    )
-    flags.many(
-        group,
-        "--scenario",
-        "add the spectra and durations of these faults, each by its code or a part of its name",
-        metavar="FAULT",
     )
     flags.many(
         group,
@@ -127,7 +140,7 @@ def run(args: Namespace, screen: Screen) -> None:
         args.jshis,
         run=not args.no_run,
         **given(args, "intensity_relation", models="model", imts="imt", vh_models="vh_model"),
-        **given(args, "poes", "levels", "truncation", "gal", "design", "calculation"),
+        **given(args, "poes", "levels", "truncation", "gal", "design", "calculation", "exact"),
         **given(args, "code", "zone_factor", "damping", "language"),
         **given(args, periods="period", scenarios="scenario"),
         **site_flags.options(args),

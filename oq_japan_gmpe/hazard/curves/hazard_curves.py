@@ -1,30 +1,36 @@
 """From the engine's rates to each tree's mean hazard, and to its branches and fractiles."""
 
 import functools
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from openquake.hazardlib.map_array import compute_hazard_maps
+from openquake.hazardlib.map_array import EPSILON
 
 from oq_japan_gmpe.common.intensity import CLASS_LIMITS, CLASS_NAMES, INTENSITY
 from oq_japan_gmpe.common.quantities import GAL_PER_G
 from oq_japan_gmpe.engine.descriptions import TRTS
-from oq_japan_gmpe.engine.stored_hazard import Rates
+from oq_japan_gmpe.engine.stored_hazard import RateKey, Rates
 from oq_japan_gmpe.hazard.job.classical import ClassicalJob
 from oq_japan_gmpe.hazard.job.levels import Levels, is_rare
-from oq_japan_gmpe.hazard.sources.source_filter import SourceFilter
+from oq_japan_gmpe.hazard.sources.source_filter import out_of_reach
 from oq_japan_gmpe.hazard.trees.logic_trees import TREE_MEAN, LogicTree
 from oq_japan_gmpe.notes import note
 from oq_japan_gmpe.notes.text import abridged
 from oq_japan_gmpe.sites.table import SiteTable
 
 FRACTILES = {f"{share}th percentile": share / 100 for share in (5, 16, 50, 84, 95)}
+#: The classes of intensity whose probability is kept, whatever the levels are
+STRONG_CLASSES = CLASS_NAMES[CLASS_NAMES.index("5-") :]
 #: The most values of realizations that are held at once
 _BLOCK = 5_000_000
 #: Lets weights of 0.1, 0.7 and 0.04 reach 0.84, in whichever order they are added
 _ROUNDING = 1e-9
+
+#: For some of a job's sites, gives the sum of these rates of one IMT, by site and level
+RateSum = Callable[[Collection[RateKey]], np.ndarray]
 
 
 class Curves(NamedTuple):
@@ -39,6 +45,10 @@ class Curves(NamedTuple):
     poes: np.ndarray
     #: The levels in ``unit``, by site and probability; NaN where the curve does not reach it
     at_poes: np.ndarray
+    #: The probability of each of ``STRONG_CLASSES`` or more, by site and class; none but for JMA
+    chances: np.ndarray
+    #: The probabilities at the lowest and the highest level that were computed, by site
+    ends: np.ndarray
 
     def in_gal(self) -> "Curves":
         """These curves, with levels of acceleration in gal."""
@@ -48,9 +58,11 @@ class Curves(NamedTuple):
         return self._replace(unit="gal", levels=levels, at_poes=at_poes)
 
     def of_class(self, name: str) -> np.ndarray | None:
-        """The probability of an intensity class or more, if its lower limit is among the levels."""
-        is_limit = np.isclose(self.levels, CLASS_LIMITS[CLASS_NAMES.index(name) - 1])
-        return self.poes[:, is_limit.argmax()] if self.imt == INTENSITY and is_limit.any() else None
+        """The probability of an intensity class or more; None for another IMT."""
+        return self.chances[:, STRONG_CLASSES.index(name)] if self.imt == INTENSITY else None
+
+
+_BY_SITE = ("poes", "at_poes", "chances", "ends")
 
 
 class _BranchSet(NamedTuple):
@@ -81,40 +93,61 @@ class CurveSet(NamedTuple):
         return CurveSet(*([one.in_gal() for one in kind] for kind in self))
 
 
-def curves_of(job: ClassicalJob, rates: Rates, levels: Levels, places: SiteTable) -> CurveSet:
-    """The curves of every tree in the job. A site that no source reaches has NaN."""
+def rate_sum(job: ClassicalJob, rates: Rates) -> RateSum:
+    """The sums of a calculation's rates. It has none for a region type that reaches no site."""
+    zeros = np.zeros((len(job.sites), job.level_count))
+    return lambda keys: sum((rates[key] for key in keys if key in rates), zeros)
+
+
+def curves_from(
+    job: ClassicalJob, summed: RateSum, levels: Levels, has_branches: bool = True
+) -> CurveSet:
+    """The curves of every tree in the job, and on request a logic tree's branches and fractiles."""
     means: list[Curves] = []
     branches: list[Curves] = []
     bedrock: list[Curves] = []
     for position, tree in enumerate(job.trees):
-        has_branches = tree.label == TREE_MEAN and not tree.vs30
-        own, others = _tree_curves(job, position, rates, levels, has_branches)
+        is_spread = has_branches and tree.label == TREE_MEAN and not tree.vs30
+        own, others = _tree_curves(job, position, summed, levels, is_spread)
         (bedrock if tree.vs30 else means).extend(own)
         branches += others
-    _blank_out_of_reach([*means, *branches, *bedrock], job, places)
-    _note_unreached(means, job.poes)
     return CurveSet(means, branches, bedrock)
 
 
-def _blank_out_of_reach(curves: Sequence[Curves], job: ClassicalJob, places: SiteTable) -> None:
+def joined(blocks: Iterable[CurveSet], sites: int) -> CurveSet:
+    """The curves of all the sites, from those of one block of them after another."""
+
+    def emptied(one: Curves) -> Curves:
+        shapes = {name: (sites, getattr(one, name).shape[1]) for name in _BY_SITE}
+        arrays: dict[str, Any] = {name: np.empty(x, np.float32) for name, x in shapes.items()}
+        return one._replace(**arrays)
+
+    whole, start = CurveSet(), 0
+    for block in blocks:
+        whole = whole if start else CurveSet(*(list(map(emptied, kind)) for kind in block))
+        rows = slice(start, start := start + len(block.means[0].ends))
+        for target, part in zip(chain(*whole), chain(*block), strict=True):
+            for name in _BY_SITE:
+                getattr(target, name)[rows] = getattr(part, name)
+    return whole
+
+
+def account_for_gaps(curves: CurveSet, job: ClassicalJob, places: SiteTable) -> None:
     """Set to NaN the curves of sites that no source reaches, since 0 would pass for a result."""
-    is_zero = ~np.any([one.poes.any(axis=1) for one in curves], axis=0)
-    far = [
-        site
-        for site in np.flatnonzero(is_zero)
-        if not any(map(SourceFilter(job.sites.iloc[[site]], job.max_distance).filtered, job.trts))
-    ]
-    for one in curves:
-        one.poes[far] = np.nan
+    is_zero = ~np.any([one.ends[:, 0] for one in chain(*curves)], axis=0)
+    far = out_of_reach(job.sites[is_zero], job.trts, job.max_distance)
+    for one in chain(*curves):
+        one.poes[far] = one.chances[far] = one.ends[far] = np.nan
     is_far = pd.Series(places.site_numbers, places.cells.index).isin(far)
     note("no_source_in_reach", is_far, path=places.path, distance=job.max_distance.words)
+    _note_unreached(curves.means, job.poes)
 
 
 def _note_unreached(curves: Sequence[Curves], poes: Sequence[float]) -> None:
     """Note the curves that end before they reach one of the probabilities, once for each end."""
     ends = {
-        "curve_stays_below": [one.poes[:, :1] < poes for one in curves],
-        "curve_stays_above": [one.poes[:, -1:] > poes for one in curves],
+        "curve_stays_below": [one.ends[:, :1] < poes for one in curves],
+        "curve_stays_above": [one.ends[:, -1:] > poes for one in curves],
     }
     has_no_level = np.isnan([one.at_poes for one in curves])
     for code, is_beyond in ends.items():
@@ -132,14 +165,14 @@ def _note_unreached(curves: Sequence[Curves], poes: Sequence[float]) -> None:
 def _tree_curves(
     job: ClassicalJob,
     number: int,
-    rates: Rates,
+    summed: RateSum,
     levels: Levels,
     has_branches: bool,
 ) -> tuple[list[Curves], list[Curves]]:
     """The mean curves of one of the job's trees, and on request its branches and fractiles."""
     tree, means, others = job.trees[number], [], []
     for imt in tree.imts:
-        sets = list(_branch_sets(job, number, imt, rates))
+        sets = list(_branch_sets(job, number, imt, summed))
         finish = functools.partial(_finished, job, tree, imt, levels)
         means.append(finish(tree.label, _either([one.mean for one in sets])))
         if has_branches and any(len(one.labels) > 1 for one in sets):
@@ -147,15 +180,11 @@ def _tree_curves(
     return means, others
 
 
-def _branch_sets(job: ClassicalJob, number: int, imt: str, rates: Rates) -> Iterator[_BranchSet]:
-    tree, count = job.trees[number], len(job.levels[imt])
+def _branch_sets(job: ClassicalJob, number: int, imt: str, summed: RateSum) -> Iterator[_BranchSet]:
+    tree = job.trees[number]
     for kinds in tree.branch_sets:
         models, weights = zip(*tree.branches(kinds[0], imt), strict=True)
-        total = np.zeros((len(models), len(job.sites), count))
-        for trt in (name for name, group in job.groups.items() if group.kind in kinds):
-            for own, branch in zip(total, job.branches[number][trt][imt], strict=True):
-                if (key := (trt, job.number_of(trt, tree, branch), imt)) in rates:
-                    own += rates[key]
+        total = np.array([summed(keys) for keys in job.rate_keys(number, imt, kinds)])
         where = " and ".join(TRTS[kind] for kind in kinds)
         labels = [x.label if len(tree.branch_sets) == 1 else f"{where}: {x.label}" for x in models]
         yield _BranchSet(labels, np.divide(weights, sum(weights)), -np.expm1(-total))
@@ -201,15 +230,25 @@ def weighted_quantiles(
 def _finished(
     job: ClassicalJob, tree: LogicTree, imt: str, levels: Levels, label: str, poes: np.ndarray
 ) -> Curves:
-    def at(steps: np.ndarray) -> np.ndarray:
+    def at(steps: Any) -> np.ndarray:
         return poes[:, np.searchsorted(job.levels[imt], steps)]
 
-    at_poes = np.empty((len(poes), len(job.poes)))
-    for own, poe in zip(at_poes.T, job.poes, strict=True):
-        fine = levels.fine(tree.label, imt, is_rare(poe, job.truncation))
-        curves = at(fine)
-        own[:] = compute_hazard_maps(curves, fine, [poe])[:, 0]
-        # Beyond the ends of a curve, that gives 0 or the last level.
-        own[(curves[:, 0] < poe) | (curves[:, -1] > poe)] = np.nan
+    fine = [levels.fine(tree.label, imt, is_rare(poe, job.truncation)) for poe in job.poes]
+    at_poes = np.column_stack([level_at(x, y, at(y)) for x, y in zip(job.poes, fine, strict=True)])
     shown, unit = levels.shown(tree.label, imt), tree.counted(imt)[0].unit(imt)
-    return Curves(label, imt, unit, tree.component_of(imt), shown, at(shown), at_poes)
+    chances = at(CLASS_LIMITS[-len(STRONG_CLASSES) :] if imt == INTENSITY else [])
+    names = label, imt, unit, tree.component_of(imt)
+    return Curves(*names, shown, at(shown), at_poes, chances, at(fine[0][[0, -1]]))
+
+
+def level_at(poe: float, levels: np.ndarray, curves: np.ndarray) -> np.ndarray:
+    """
+    The level at which each curve has this probability, or NaN beyond its ends. The interpolation is
+    the engine's, in the logarithms of both, but for all the curves at once.
+    """
+    below = ((curves > poe).sum(axis=1) - 1).clip(0, len(levels) - 2)
+    pair = np.take_along_axis(curves, below[:, np.newaxis] + [0, 1], 1)
+    high, low = np.log(np.maximum(pair, EPSILON, dtype=float)).T
+    share = np.divide(high - np.log(poe), high - low, out=np.zeros(len(pair)), where=high > low)
+    found = levels[below] * (levels[below + 1] / levels[below]) ** share.clip(0, 1)
+    return np.where((curves[:, 0] < poe) | (curves[:, -1] > poe), np.nan, found)

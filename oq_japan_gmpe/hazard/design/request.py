@@ -25,7 +25,7 @@ _USUAL_DAMPINGS = (1.0, 40.0)
 
 @dataclass(frozen=True)
 class DesignRequest:
-    """The keywords that go with ``design``. :func:`analysis.hazard` describes each."""
+    """``scenarios`` and the keywords of ``design``. :func:`analysis.hazard` describes each."""
 
     #: The periods in s that the user named
     named_periods: Sequence[float] = ()
@@ -63,7 +63,6 @@ def design_request(
     """The request, once every value in it is possible and any table of a code has been read."""
     options = {
         "`--period`": periods,
-        "`--scenario`": scenarios,
         "`--code`": code,
         "`--zone-factor`": zone_factor,
         "`--damping`": damping,

@@ -129,12 +129,16 @@ def edition_of(model: NationalModel) -> Text:
     return Text("edition", sources=sources, case=model.cases)
 
 
-def caption(model: NationalModel, request: SiteRequest, sites: pd.DataFrame) -> MapAnnotation:
-    """The title and the credit of a run's figures."""
+def caption(
+    model: NationalModel, request: SiteRequest, places: SiteTable, is_list: bool
+) -> MapAnnotation:
+    """The title and the credit of a run's figures. A site model is no list, and covers an area."""
+    sites = places.sites
     parts: list[str] = [edition_of(model)]
     if sites["vs30"].notna().any():
         parts.append(request.describe(sites))
     origin = Text("credit_with_ground" if request.has_mesh else "credit", credit=jshis.CREDIT)
     if model.is_made_up:
         origin = Text("not_real")
-    return MapAnnotation(", ".join(parts), notes=(origin, *model.caveats()), region=request.region)
+    scene = MapAnnotation(", ".join(parts), notes=(origin, *model.caveats()), region=request.region)
+    return scene.of_list(places, request) if is_list else scene

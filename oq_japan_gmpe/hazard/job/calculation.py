@@ -1,13 +1,11 @@
 """Has the engine run a hazard job, or takes a finished calculation, and reads what it stored."""
 
-import os
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from oq_japan_gmpe.common.progress import announce
+from oq_japan_gmpe.common.progress import Countdown
 from oq_japan_gmpe.engine.datastore import opened
 from oq_japan_gmpe.engine.running import Engine
 from oq_japan_gmpe.engine.stored_hazard import Rates, branch_rates, stored_ruptures
@@ -15,17 +13,14 @@ from oq_japan_gmpe.engine.stored_job import job_differences, site_differences
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.hazard.job.classical import SOURCES_FILE, ClassicalJob
+from oq_japan_gmpe.hazard.job.run_time import is_small
 from oq_japan_gmpe.hazard.sources.types import MutexSource
 from oq_japan_gmpe.jobs.job_folder import JobFolder
 from oq_japan_gmpe.jobs.site_model import engine_site_model, order_in_job
-from oq_japan_gmpe.notes import Text, muted
+from oq_japan_gmpe.notes import muted
 
-#: With up to this many sites, one process is faster than several
-FEW_SITES = 30
 #: The engine keeps every rupture of each site for the design values, which bounds their number
 MOST_DESIGN_SITES = 200
-#: Rough processor seconds, from benchmarks/README.md: for a job, a site, and a site's curve
-_SECONDS = (150.0, 0.1, 0.13)
 
 
 class Stored(NamedTuple):
@@ -53,32 +48,27 @@ def contents_of(calculation: AnyPath | int) -> tuple[set[str], str]:
         return set(store["oqparam"].imtls), "\n".join(models)
 
 
+def site_count(calculation: AnyPath | int) -> int:
+    """The number of sites of a finished calculation."""
+    with opened(calculation) as store:
+        return len(store["sitecol"].complete) if "sitecol" in store else 0
+
+
 def calculate(
     job: ClassicalJob,
     folder: JobFolder,
     engine: Engine | None,
     calculation: AnyPath | int | None,
+    countdown: Countdown | None = None,
 ) -> Stored | None:
     """Write the job, and read the results of the ``engine`` or of a finished ``calculation``."""
-    if calculation is None:
-        _say_size(job)
     written = job.write(folder.path)
     path = folder.published(written)
     if engine is not None:
         # The run says how far each model is beyond its data, and its branches are never mixed.
         with muted("outside_data", "tree_mixes_motions"):
-            return _read(job, engine.run(path, is_small=len(job.sites) <= FEW_SITES), None)
+            return _read(job, engine.run(path, is_small(job), countdown), None)
     return None if calculation is None else _read(job, calculation, written)
-
-
-def _say_size(job: ClassicalJob) -> None:
-    sites, curves, cores = len(job.sites), job.width * len(job.levels), os.cpu_count() or 1
-    minutes = np.dot(_SECONDS, [1, sites, sites * curves]) / cores / 60
-    if sites > FEW_SITES and minutes >= 2:
-        time = (
-            Text("minutes", count=minutes) if minutes < 120 else Text("hours", count=minutes / 60)
-        )
-        announce(Text("long_job", sites=sites, sources=len(job.trts), time=time, cores=cores))
 
 
 def _read(job: ClassicalJob, calculation: AnyPath | int, job_ini: Path | None) -> Stored:

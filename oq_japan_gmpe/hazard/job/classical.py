@@ -7,7 +7,7 @@ branch computed. The user's trees are put together from those rates afterwards.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from oq_japan_gmpe.engine.national_sources import ModelName
+from oq_japan_gmpe.engine.stored_hazard import RateKey
 from oq_japan_gmpe.files.jshis.groups import Group
 from oq_japan_gmpe.gsim.common.hazard_branch import HazardBranch
 from oq_japan_gmpe.hazard.job.region_types import groups_of, in_job
@@ -34,7 +35,7 @@ source_model_logic_tree_file = source_model_logic_tree.xml
 investigation_time = {years}
 # The sources are only those within this distance of the sites, so it cannot be raised here.
 # Nor can sites be added or moved.
-maximum_distance = {max_distance}
+maximum_distance = {distances}
 pointsource_distance = {max_distance.farthest:g}
 truncation_level = {truncation:g}
 # The engine asks for these two, but no source uses them.
@@ -56,6 +57,10 @@ max = true
 std = true
 """
 _WITH_RUPTURES = "# Keeps each site's ruptures, for the design values.\nmax_sites_disagg = {}\n"
+_AT_NODES = """\
+# The sites are not the user's own, but nodes on a few kinds of ground, and a sample to check by.
+# oq-japan hazard --calculation adds the detail near the faults, and interpolates.
+"""
 
 
 #: What the design values average over each source's ruptures, under the engine's names
@@ -103,6 +108,10 @@ class ClassicalJob:
     truncation: float
     #: The parameters to keep of each rupture; with none, no rupture is kept for us
     stored: Sequence[str] = ()
+    #: Whether the hazard is to be interpolated from its sites
+    is_at_nodes: bool = False
+    #: By region type, a distance in km in place of ``max_distance``
+    shorter: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.groups = groups_of(self.trts)
@@ -115,10 +124,29 @@ class ClassicalJob:
         self._branch_sets = {trt: self._branch_set(trt) for trt in self.groups}
         #: The most branches that a region type has
         self.width = max(map(len, self._branch_sets.values()))
+        #: The levels of each IMT, and the most rates that a region type has at a site
+        self.level_count = len(next(iter(self.levels.values())))
+        self.rate_count = self.width * len(self.levels) * self.level_count
 
-    def number_of(self, trt: str, tree: LogicTree, branch: Branch) -> int:
-        """The position, in the job's branch set, of the branch that computes this one."""
-        return self._numbers[trt, branch.in_job.label, tree.vs30]
+    @property
+    def models(self) -> dict[tuple[str, str], Model]:
+        """The distinct models of its branches, by their label and each of their IMTs."""
+        return {
+            (branch.in_job.label, imt): branch.in_job
+            for by_trt in self.branches
+            for by_imt in by_trt.values()
+            for imt, branches in by_imt.items()
+            for branch in branches
+        }
+
+    def rate_keys(self, number: int, imt: str, kinds: Sequence[str]) -> list[dict[RateKey, Model]]:
+        """For each branch of one tree's branch set, the keys of its rates, with their models."""
+        tree = self.trees[number]
+        found: list[dict[RateKey, Model]] = [{} for _ in tree.branches(kinds[0], imt)]
+        for trt in (name for name, group in self.groups.items() if group.kind in kinds):
+            for own, (*_, model) in zip(found, self.branches[number][trt][imt], strict=True):
+                own[trt, self._numbers[trt, model.label, tree.vs30], imt] = model
+        return found
 
     def _branch_set(self, trt: str) -> list[Model]:
         needed: dict[tuple[str, float | None], tuple[Model, dict[str, None]]] = {}
@@ -144,7 +172,12 @@ class ClassicalJob:
     def write(self, folder: Path) -> Path:
         """Write the job, and return its ``job.ini``."""
         listed = (f'    "{imt}": {levels.tolist()}' for imt, levels in self.levels.items())
-        settings = _SETTINGS.format(**{**vars(self), "levels": ",\n".join(listed)})
+        shorter = "".join(f'"{trt}": {km:g}, ' for trt, km in self.shorter.items())
+        distances = f'{{{shorter}"default": {self.max_distance}}}' if shorter else self.max_distance
+        settings = _AT_NODES if self.is_at_nodes else ""
+        settings += _SETTINGS.format(
+            **{**vars(self), "levels": ",\n".join(listed), "distances": distances}
+        )
         if self.width == 1:
             settings += _OF_ONE_MODEL.format(poes=" ".join(map(str, self.poes)))
         else:

@@ -1,6 +1,7 @@
 """The levels and the probabilities at which hazard is computed."""
 
-from collections.abc import Collection, Sequence
+import copy
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -45,11 +46,19 @@ class Levels:
         self._named = named or {imt for _, imt in self._units}
         units = {unit for (_, imt), unit in self._units.items() if imt in self._named}
         self._typed = np.array(_checked_levels(typed, units, gal) if typed else [])
+        self._shows_usual = True
+
+    def typed_only(self) -> "Levels":
+        """A copy whose results have no levels but the typed ones."""
+        found = copy.copy(self)
+        found._shows_usual = False
+        return found
 
     def shown(self, label: str, imt: str) -> np.ndarray:
         """The levels of a tree's hazard curve in the results."""
-        is_typed = len(self._typed) and imt in self._named
-        return self._typed if is_typed else np.array(_usual_levels(imt, self._units[label, imt]))
+        if len(self._typed) and imt in self._named:
+            return self._typed
+        return np.array(_usual_levels(imt, self._units[label, imt]) if self._shows_usual else [])
 
     def fine(self, label: str, imt: str, for_rare: bool) -> np.ndarray:
         """The levels between which a design level is interpolated. Typed ones only widen them."""
@@ -59,16 +68,21 @@ class Levels:
         return np.union1d(found, between) if for_rare else found
 
     def of_job(self, has_rare: bool) -> dict[str, np.ndarray]:
-        """The job's levels by IMT, padded with low ones, since the engine needs equal numbers."""
+        """The job's levels by IMT."""
         found: dict[str, np.ndarray] = {}
         for label, imt in self._units:
             own = np.union1d(self.shown(label, imt), self.fine(label, imt, has_rare))
             found[imt] = np.union1d(found.get(imt, own), own)
-        most = max(map(len, found.values()))
-        return {
-            imt: np.append(own[0] * np.linspace(0.5, 1, most - len(own), endpoint=False), own)
-            for imt, own in found.items()
-        }
+        return padded(found)
+
+
+def padded(levels: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Each IMT's levels, with low ones added, since the engine needs equal numbers."""
+    most = max(map(len, levels.values()))
+    return {
+        imt: np.append(own[0] * np.linspace(0.5, 1, most - len(own), endpoint=False), own)
+        for imt, own in levels.items()
+    }
 
 
 def _usual_levels(imt: str, unit: str) -> list[float]:

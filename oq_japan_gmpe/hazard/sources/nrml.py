@@ -152,9 +152,8 @@ def _as_independent(one: MutexSource) -> Iterator[Characteristic]:
     and so would lose half of each pair.
     """
     for number, rupture in enumerate(one.ruptures):
-        share = sum(x.weight for x in one.patterns if any(y is rupture for y in x.ruptures))
         labels = f"{one.code}-{number}", one.name, one.file, one.group
-        yield Characteristic(*labels, share * one.probability, rupture)
+        yield Characteristic(*labels, one.share_of(rupture) * one.probability, rupture)
 
 
 def _as_poisson(one: Source, years: int) -> Source:

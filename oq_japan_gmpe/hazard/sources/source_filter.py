@@ -1,5 +1,6 @@
 """Keeps what lies near the sites, and merges distant background cells to save the engine's time."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from oq_japan_gmpe.hazard.sources.types import (
     Recurring,
     Shape,
     Source,
+    ruptures_of,
 )
 from oq_japan_gmpe.notes import Text, note
 
@@ -28,6 +30,8 @@ MERGED_SIDE = 0.3
 #: Ours: the step of magnitude in a cell that is more than this many km from every site
 COARSE_MAG_STEP, COARSE_FROM = 0.2, 30.0
 _MOST_CELLS_ACROSS = 8
+#: Ours: of more sites than this, the filter takes one in each square of this many degrees
+_MOST_SITES, _THINNED_TO = 200_000, 0.02
 
 #: Ours, in km: a fault that the files give no probability could change the hazard within this
 NEAR_FAULT = 50.0
@@ -64,6 +68,8 @@ class SourceFilter:
 
     def __init__(self, sites: pd.DataFrame, max_distance: MaximumDistance) -> None:
         self.max_distance = max_distance
+        if len(sites) > _MOST_SITES:
+            sites = sites[~(sites[["lon", "lat"]] // _THINNED_TO).duplicated()]
         self._sites = geo.Mesh(sites["lon"].to_numpy(float), sites["lat"].to_numpy(float))
         self._tree = KDTree(self._sites.xyz)
 
@@ -75,8 +81,7 @@ class SourceFilter:
         """The distance in km from a rupture's surface to the nearest site."""
         if shape.depth is not None:
             return self.to_points(*shape.parts[:, :3].T).min()
-        planes = getattr(shape.surface, "surfaces", [shape.surface])
-        return min(plane.get_min_distance(self._sites).min() for plane in planes)
+        return shape.distances(self._sites).min()
 
     def reaches(self, shape: Shape, mag: float) -> bool:
         """Whether a rupture of this Mw is within the maximum distance of any site."""
@@ -94,9 +99,7 @@ class SourceFilter:
         """The source without its parts that are too far away; None if all are."""
         if isinstance(source, Background):
             distances = self.to_cells(source)
-            # A square of the circle's area reaches this far from its middle.
-            radius = 0 if source.group.has_points else np.sqrt(10 ** (source.max_mag - 4) / 2)
-            is_near = distances - radius <= self.max_distance.at(source.max_mag)
+            is_near = distances <= _reach(source, self.max_distance)
             if not is_near.any():
                 return None
             return replace(source, cells=_merged(source.cells[is_near], distances[is_near]))
@@ -105,6 +108,28 @@ class SourceFilter:
             return replace(source, on_shapes=near) if near else None
         assert isinstance(source, Characteristic | MutexSource)
         return source if any(self.reaches(*one) for one in source.ruptures) else None
+
+
+def _reach(source: Background, max_distance: MaximumDistance) -> float:
+    """In km from a cell's middle. A square of the circle's area reaches beyond that."""
+    radius = 0 if source.group.has_points else np.sqrt(10 ** (source.max_mag - 4) / 2)
+    return radius + max_distance.at(source.max_mag)
+
+
+def out_of_reach(
+    sites: pd.DataFrame, sources: Iterable[Source], max_distance: MaximumDistance
+) -> pd.Index:
+    """The sites that have no source within the maximum distance."""
+    for source in sources:
+        reaches = [(shape, max_distance.at(max(mags))) for shape, mags, _ in ruptures_of(source)]
+        if isinstance(source, Background):
+            middles = Shape(source.cells[["lon", "lat", "depth"]].to_numpy(), depth=0.0)
+            reaches.append((middles, _reach(source, max_distance)))
+        for shape, km in reaches:
+            if sites.empty:
+                return sites.index
+            sites = sites[shape.distances(geo.Mesh(*sites[["lon", "lat"]].to_numpy(float).T)) > km]
+    return sites.index
 
 
 def filter_sources(

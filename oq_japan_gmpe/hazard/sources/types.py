@@ -1,11 +1,14 @@
 """The four kinds of source in the national model. Every magnitude here is Mw, but a cell's."""
 
 import functools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from openquake.hazardlib import geo
+from scipy.spatial import KDTree
 
 from oq_japan_gmpe.common.magnitude_scales import CONVERSIONS
 from oq_japan_gmpe.files.archives import TextFile
@@ -29,6 +32,13 @@ class Shape:
     def surface(self) -> Any:
         """The engine's surface."""
         return surface_of(self.parts, self.depth)
+
+    def distances(self, sites: Any) -> np.ndarray:
+        """The engine's distance in km from the surface to each site of a ``geo.Mesh``."""
+        if self.depth is not None:  # the engine would try every point for every site
+            return KDTree(geo.Mesh(*self.parts[:, :3].T).xyz).query(sites.xyz)[0]
+        planes = getattr(self.surface, "surfaces", [self.surface])
+        return np.min([plane.get_min_distance(sites) for plane in planes], axis=0)
 
 
 class Rupture(NamedTuple):
@@ -90,6 +100,10 @@ class MutexSource(Source):
             {id(one): one for pattern in self.patterns for one in pattern.ruptures}.values()
         )
 
+    def share_of(self, rupture: Rupture) -> float:
+        """The weight of the patterns that have this rupture."""
+        return sum(x.weight for x in self.patterns if any(y is rupture for y in x.ruptures))
+
 
 @dataclass(frozen=True, eq=False)
 class Recurring(Source):
@@ -115,3 +129,17 @@ class Background(Source):
         edges = np.linspace(min_mag, self.max_mag, steps + 1)
         shares = -np.diff(10 ** (-b * edges))
         return intercept + slope * (edges[:-1] + edges[1:]) / 2, shares / shares.sum()
+
+
+def ruptures_of(source: Source, years: float = 1) -> Iterator[tuple[Shape, Any, float]]:
+    """
+    Each surface of a source that is no background, with its magnitudes and its probability. That of
+    a Poisson source is its expected number in these years.
+    """
+    if isinstance(source, Recurring):
+        yield from ((shape, mags, years * rates.sum()) for shape, mags, rates in source.on_shapes)
+    elif isinstance(source, Characteristic):
+        yield source.rupture.shape, [source.rupture.mag], source.probability
+    elif isinstance(source, MutexSource):
+        for one in source.ruptures:
+            yield one.shape, [one.mag], source.probability * source.share_of(one)

@@ -1,0 +1,137 @@
+"""One row for each place: its chances, its levels, its scenarios' shaking, and its rank."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from oq_japan_gmpe.common.intensity import INTENSITY
+from oq_japan_gmpe.files.jshis.faults import Fault
+from oq_japan_gmpe.hazard.curves.hazard_curves import STRONG_CLASSES, Curves
+from oq_japan_gmpe.hazard.design.scenarios import fault_ruptures, scenario_motions
+from oq_japan_gmpe.hazard.trees.logic_trees import LogicTree
+from oq_japan_gmpe.maps.site_values import Field
+from oq_japan_gmpe.notes import note, recorded
+from oq_japan_gmpe.ruptures.ground_motion import SITES_PER_PART
+from oq_japan_gmpe.sites.table import SiteTable, by_row
+
+#: The class whose probability the national maps headline
+HEADLINE_CLASS = "6-"
+#: Ours: from this rank correlation, Vs30 explains half the variance of the order. It is judged for
+#: at least this many places.
+_MOSTLY, _FEWEST_PLACES = 0.5**0.5, 5
+
+
+class Column(NamedTuple):
+    """One column of the summary."""
+
+    heading: str
+    #: By site
+    values: np.ndarray
+
+
+class Summary(NamedTuple):
+    """The columns of a run's summary."""
+
+    #: By class, the first model's chances; and its levels, by IMT and then probability
+    chances: Mapping[str, Column]
+    levels: Sequence[Column]
+    #: By the code of each fault, the first model's medians
+    scenarios: Mapping[str, Sequence[Column]]
+    #: Those of every model, in the order of the table
+    every: Sequence[Column]
+
+    @property
+    def ranked_by(self) -> Column:
+        """The chance of the headline class; without intensity, the first level."""
+        return self.chances.get(HEADLINE_CLASS) or self.levels[0]
+
+
+def scenario_medians(
+    faults: Sequence[Fault],
+    trees: Sequence[LogicTree],
+    sites: pd.DataFrame,
+    imts: Collection[str] | None,
+) -> dict[str, list[Field]]:
+    """By the code of each fault, each tree's medians of these IMTs, or of all its own."""
+    found: dict[str, list[Field]] = {}
+    for fault in faults:
+        medians = {
+            (tree.label, imt): np.full(len(sites), np.nan, np.float32)
+            for tree in trees
+            for imt in tree.imts
+            if imts is None or imt in imts
+        }
+        beyond = {tree.label: np.zeros(len(sites), bool) for tree in trees}
+        for start in range(0, len(sites), SITES_PER_PART):
+            ruptures = fault_ruptures([fault], trees, sites.iloc[start : start + SITES_PER_PART])
+            for tree in trees if len(ruptures) else ():
+                own = [imt for label, imt in medians if label == tree.label]
+                for imt, rows in scenario_motions(ruptures, tree, own).groupby("imt"):
+                    medians[tree.label, imt][rows["site"]] = rows["median"]
+                    beyond[tree.label][rows["site"]] = rows["extrapolated"].fillna(False)
+        by_label = {tree.label: tree for tree in trees}
+        found[fault.code] = [
+            Field(label, imt, by_label[label].counted(imt)[0].unit(imt), "", values)
+            for (label, imt), values in medians.items()
+        ]
+        note("scenario_medians", code=fault.code, name=fault.name)
+        for label, is_beyond in beyond.items():
+            if some := is_beyond.sum():
+                note("scenario_beyond_data", code=fault.code, model=label, some=some, of=len(sites))
+    return found
+
+
+def summary_of(
+    curves: Sequence[Curves],
+    scenarios: Mapping[str, Sequence[Field]],
+    poes: Sequence[float],
+    years: int,
+) -> Summary:
+    """The columns. A heading names its model only where several give its IMT."""
+    imts = [one.imt for one in curves]
+
+    def column(one: Curves | Field, words: str, values: np.ndarray, unit: str) -> Column:
+        words += "" if unit == "intensity" else f" [{unit}]"
+        return Column(f"{words}, {one.model}" if imts.count(one.imt) > 1 else words, values)
+
+    chances = [
+        (name, column(one, f"chance of {name} in {years} yr", values, one.unit))
+        for one in curves
+        for name, values in zip(STRONG_CLASSES, one.chances.T, strict=False)
+    ]
+    levels = [
+        column(one, f"{one.imt} at {100 * poe:g}% in {years} yr", values, one.unit)
+        for one in sorted(curves, key=lambda one: one.imt != INTENSITY)
+        for poe, values in zip(poes, one.at_poes.T, strict=True)
+    ]
+    medians = {
+        code: [
+            column(one, f"{code} {one.imt}", one.median, one.unit)
+            for one in sorted(fields, key=lambda one: one.imt != INTENSITY)
+        ]
+        for code, fields in scenarios.items()
+    }
+    every = [*(one for _, one in chances), *levels, *(x for y in medians.values() for x in y)]
+    return Summary(dict(chances[: len(STRONG_CLASSES)]), levels, medians, every)
+
+
+def ranks_of(summary: Summary, site_numbers: np.ndarray) -> pd.Series:
+    """Each row's rank, from 1 for the highest. Equal rows share one, and an empty row has none."""
+    values = pd.Series(by_row(summary.ranked_by.values, site_numbers))
+    return values.rank(method="min", ascending=False).astype("Int64")
+
+
+def note_ranking(summary: Summary, places: SiteTable) -> None:
+    """Say what the rank is by, and whether the order is mostly that of the mesh's Vs30."""
+    if len(places.sites) < 2:
+        return
+    note("ranked_by", column=summary.ranked_by.heading)
+    ranks = ranks_of(summary, places.site_numbers).astype(float).set_axis(places.values.index)
+    ranks, vs30 = ranks.dropna(), places.values["vs30"]
+    from_mesh = sum(one.rows or 0 for one in recorded("vs30_from_mesh"))
+    if len(ranks) >= _FEWEST_PLACES and from_mesh > len(ranks) / 2:
+        is_varied = min(ranks.nunique(), vs30[ranks.index].nunique()) > 1
+        if is_varied and (correlation := ranks.corr(vs30, "spearman")) >= _MOSTLY:
+            note("ranked_by_vs30", correlation=correlation)

@@ -17,6 +17,7 @@ NAMES = (
     "hazard",
     "design",
     "hazard_sites",
+    "hazard_maps",
     "edition",
     "official",
     "loader",

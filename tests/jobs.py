@@ -149,7 +149,10 @@ def last_log():
     """The latest calculation's own log, from the engine's database."""
     from openquake.commonlib import logs
 
-    return "\n".join(logs.dbcmd("get_log", logs.dbcmd("get_job", -1).id))
+    # The engine's get_log also reads the times, and fails at one that is a whole second.
+    query = "SELECT level, message FROM log WHERE job_id=?x ORDER BY id"
+    rows = logs.dbcmd(query, logs.dbcmd("get_job", -1).id)
+    return "\n".join(f"{row.level} {row.message}" for row in rows)
 
 
 def exported(store, key, folder):

@@ -176,7 +176,9 @@ def hazard(
         )
         summarised = [x for x in chosen.trees if not design or x.motion == "horizontal"]
         headline_imts = {*tables.HEADLINE_IMTS, *wanted.imts} if design else None
-        medians = scenario_medians(faults, summarised, places.sites, headline_imts)
+        medians = {
+            x.code: scenario_medians(x, summarised, places.sites, headline_imts) for x in faults
+        }
 
         exact = (
             exact or design or (calculation is not None and site_count(calculation) == len(sites))

@@ -85,5 +85,7 @@ class Hazard(HazardTables, MapResult):
         places = len(self._site_numbers)
         code = "highest_title" if places > len(table) else "ranking_title"
         title = Text(code, count=len(table), places=places, column=column)
-        faults = (f"{one.text()}." for one in self.account.having("scenario_medians"))
+        faults = (
+            f"{one.text()}." for one in self.account.having("scenario_medians", "scenario_capped")
+        )
         return "\n".join([f"{title}:", printed(table, digits=3), *faults])

@@ -25,7 +25,7 @@ def draw_dots(
     look = {"edgecolors": "0.2", "linewidths": 0.4 if size >= _OUTLINED_FROM else 0, **scale.look}
     axes.scatter(*places[:, order], size, values[order], zorder=6, gid="values", **look)
     if beyond is not None:
-        axes.scatter(*places[:, beyond], size / 2, "black", "x", linewidths=0.6, zorder=6)
+        axes.scatter(*places[:, beyond], size / 2, "black", marker="x", linewidths=0.6, zorder=6)
 
 
 def name_highest(

@@ -90,10 +90,8 @@ class Atlas:
         self.sites = site_values.sites.index.to_numpy(int)
         if self.scene._places:
             if (codes := coast.cells_around(self.scene._mesh, view)) is not None:
-                self.land, self.has_shore = (
-                    coast.by_mesh(self.land, self.lons, self.lats, codes),
-                    True,
-                )
+                self.land = coast.by_mesh(self.land, self.lons, self.lats, codes)
+                self.has_shore = True
         elif self.arrangement.covers_an_area:
             self.sampler = self.arrangement.sampler(self.lons, self.lats)
             has_data = np.isfinite(self.sampler.weights[0])
@@ -155,10 +153,8 @@ class Atlas:
     def _picture(self, field: Field) -> np.ndarray:
         """Pixels, or for dots the sites' own values."""
         values, is_intensity = field.median, field.is_intensity
-        if field.unit == "probability":  # a probability of 0 is a result, and has the lowest colour
-            values = np.where(
-                values == 0, np.min(values[values > 0], initial=LEAST_PROBABILITY), values
-            )
+        if field.unit == "probability":  # 0 is a result too, and takes the lowest colour
+            values = np.maximum(values, np.min(values[values > 0], initial=LEAST_PROBABILITY))
         if self.sampler is None:
             return np.where(self.in_view & (is_intensity | (values > 0)), values, np.nan)
         pixels = (self.sampler if is_intensity else self.sampler.geometric)(values)
@@ -272,12 +268,12 @@ class Atlas:
         handles, labels = axes.get_legend_handles_labels()
         entries: dict[str, Any] = dict(zip(labels, handles, strict=True))
         if any(one is not None for one in stations):
-            entries["Recorded"] = axes.scatter([], [], 36, "white", "^", edgecolors="black")
+            entries["Recorded"] = axes.scatter([], [], 36, "white", marker="^", edgecolors="black")
         if any(one.outside_data is not None and one.outside_data.any() for one in fields):
             entries["Beyond the model's data"] = (
                 Patch(facecolor="white", edgecolor="0.4", hatch=HATCH * 2)
                 if self.sampler
-                else axes.scatter([], [], 30, "black", "x")
+                else axes.scatter([], [], 30, "black", marker="x")
             )
         if self.sampler and any((self.land & np.isnan(one)).any() for one in pictures):
             entries["No data"] = Patch(facecolor=NO_DATA)

@@ -49,38 +49,39 @@ class Summary(NamedTuple):
 
 
 def scenario_medians(
-    faults: Sequence[Fault],
-    trees: Sequence[LogicTree],
-    sites: pd.DataFrame,
-    imts: Collection[str] | None,
-) -> dict[str, list[Field]]:
-    """By the code of each fault, each tree's medians of these IMTs, or of all its own."""
-    found: dict[str, list[Field]] = {}
-    for fault in faults:
-        medians = {
-            (tree.label, imt): np.full(len(sites), np.nan, np.float32)
-            for tree in trees
-            for imt in tree.imts
-            if imts is None or imt in imts
-        }
-        beyond = {tree.label: np.zeros(len(sites), bool) for tree in trees}
-        for start in range(0, len(sites), SITES_PER_PART):
-            ruptures = fault_ruptures([fault], trees, sites.iloc[start : start + SITES_PER_PART])
-            for tree in trees if len(ruptures) else ():
-                own = [imt for label, imt in medians if label == tree.label]
-                for imt, rows in scenario_motions(ruptures, tree, own).groupby("imt"):
-                    medians[tree.label, imt][rows["site"]] = rows["median"]
-                    beyond[tree.label][rows["site"]] = rows["extrapolated"].fillna(False)
-        by_label = {tree.label: tree for tree in trees}
-        found[fault.code] = [
-            Field(label, imt, by_label[label].counted(imt)[0].unit(imt), "", values)
-            for (label, imt), values in medians.items()
-        ]
-        note("scenario_medians", code=fault.code, name=fault.name)
-        for label, is_beyond in beyond.items():
-            if some := is_beyond.sum():
-                note("scenario_beyond_data", code=fault.code, model=label, some=some, of=len(sites))
-    return found
+    fault: Fault, trees: Sequence[LogicTree], sites: pd.DataFrame, imts: Collection[str] | None
+) -> list[Field]:
+    """Each tree's medians of these IMTs, or of all its own, as in a shake map of the fault."""
+    wanted = {x.label: [imt for imt in x.imts if imts is None or imt in imts] for x in trees}
+    medians = {x: np.full((len(own), len(sites)), np.nan, np.float32) for x, own in wanted.items()}
+    beyond, mag = {label: np.zeros(len(sites), bool) for label in wanted}, 0.0
+    for start in range(0, len(sites), SITES_PER_PART):
+        ruptures = fault_ruptures([fault], trees, sites.iloc[start : start + SITES_PER_PART])
+        for tree in trees if len(ruptures) else ():
+            own, mag = wanted[tree.label], ruptures["mag"].iloc[0]
+            for imt, rows in scenario_motions(ruptures, tree, own).groupby("imt"):
+                medians[tree.label][own.index(imt), rows["site"]] = rows["median"]
+                beyond[tree.label][rows["site"]] |= rows["extrapolated"].to_numpy(
+                    bool, na_value=False
+                )
+    note("scenario_medians", code=fault.code, name=fault.name)
+    for tree in trees:
+        models = [model for kind, model in tree.served() if kind == fault.group.kind]
+        for model in (one for one in models if mag > one.description.capped_at):
+            cap = model.description.capped_at
+            note("scenario_capped", code=fault.code, model=model.label, cap=cap, mag=mag)
+        # The national methods were made for these faults.
+        if (some := beyond[tree.label].sum()) and not all(
+            x.description.follows_groups for x in models
+        ):
+            note(
+                "scenario_beyond_data", code=fault.code, model=tree.label, some=some, of=len(sites)
+            )
+    return [
+        Field(tree.label, imt, tree.counted(imt)[0].unit(imt), tree.component_of(imt), values)
+        for tree in trees
+        for imt, values in zip(wanted[tree.label], medians[tree.label], strict=True)
+    ]
 
 
 def summary_of(

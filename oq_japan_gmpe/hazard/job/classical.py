@@ -110,8 +110,8 @@ class ClassicalJob:
     stored: Sequence[str] = ()
     #: Whether the hazard is to be interpolated from its sites
     is_at_nodes: bool = False
-    #: By region type, a distance in km in place of ``max_distance``
-    shorter: Mapping[str, float] = field(default_factory=dict)
+    #: By region type, pairs of Mw and km in place of ``max_distance``
+    shorter: Mapping[str, Sequence[tuple[float, float]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.groups = groups_of(self.trts)
@@ -172,7 +172,7 @@ class ClassicalJob:
     def write(self, folder: Path) -> Path:
         """Write the job, and return its ``job.ini``."""
         listed = (f'    "{imt}": {levels.tolist()}' for imt, levels in self.levels.items())
-        shorter = "".join(f'"{trt}": {km:g}, ' for trt, km in self.shorter.items())
+        shorter = "".join(f'"{trt}": {list(km)}, ' for trt, km in self.shorter.items())
         distances = f'{{{shorter}"default": {self.max_distance}}}' if shorter else self.max_distance
         settings = _AT_NODES if self.is_at_nodes else ""
         settings += _SETTINGS.format(

@@ -73,7 +73,8 @@ def _ruptures(job: ClassicalJob) -> Iterator[tuple[np.ndarray, ...]]:
         if isinstance(source, Background):
             cells = source.cells
             counts = ((source.max_mag - cells["min_mag"]) / cells["mag_step"]).to_numpy()
-            km = np.full(len(cells), job.shorter.get(trt) or job.max_distance.at(source.max_mag))
+            own = job.shorter[trt][-1][1] if trt in job.shorter else None
+            km = np.full(len(cells), own or job.max_distance.at(source.max_mag))
             yield cells[["lon", "lat", "depth"]].to_numpy(), counts, 0 * counts, km
             continue
         for shape, mags, _ in ruptures_of(source):

@@ -124,7 +124,9 @@ class _Trial:
     def _motions(self, rows: pd.DataFrame) -> Iterator[tuple[_Key, np.ndarray]]:
         # The intensity stays at 4 over a range of PGV, so it would not turn back exactly.
         asked = {
-            (label, imt): "PGV" if imt == INTENSITY and x.description.intensity_from == "PGV" else imt
+            (label, imt): "PGV"
+            if imt == INTENSITY and x.description.intensity_from == "PGV"
+            else imt
             for (label, imt), x in self._models.items()
         }
         branches: dict[str, list[Branch]] = {}

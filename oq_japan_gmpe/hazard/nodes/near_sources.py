@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,16 @@ from scipy.spatial import KDTree
 
 from oq_japan_gmpe.common.geography import DEGREES_PER_KM
 from oq_japan_gmpe.hazard.job.classical import ClassicalJob
-from oq_japan_gmpe.hazard.nodes.lattice import FINE, PER_DEGREE, squares_of
+from oq_japan_gmpe.hazard.nodes.lattice import COARSE, FINE, PER_DEGREE, squares_of
 from oq_japan_gmpe.hazard.sources.types import Background, Recurring, Shape, Source, ruptures_of
 from oq_japan_gmpe.ruptures.faults import middle_of
 
-#: Ours, in km: a source is near within the first distance of a site. A near background cell counts
-#: in the fine job up to the second, and any other near source as far as usual.
-NEAR, BACKGROUND_NEAR = 35.0, 40.0
+#: Ours, in km: a source is near within this distance of a site; and a rupture of this probability
+#: or more within that distance
+NEAR, _LIKELY, _LIKELY_NEAR = 30.0, 0.05, 100.0
+#: Ours, as (Mw, km): how far a near background cell counts in the fine job, where other sources
+#: count as far as usual. With one distance for all magnitudes, each cell would drop out in a step.
+BACKGROUND_NEAR = ((2.5, 30), (5.0, 30), (6.0, 55), (10.2, 55))
 #: Ours: a square is halved while it is rougher than this
 _ROUGHEST = 0.25
 #: Ours: the probability of a rupture whose weight is 1, unless the job has a lower one; and the
@@ -24,14 +28,16 @@ _ROUGHEST = 0.25
 _POE, _HEAVIEST = 0.012, 4.0
 #: Ours, in km: an epicentral distance has a cusp, which gets the nodes of a point at this depth
 _EPICENTRE_DEPTH = 2.0
+#: Ours: a background cell is busy if it expects this many earthquakes
+_BUSY = 0.3
 
 
 class NearSources:
     """The part of a job's sources that is computed on the fine nodes."""
 
-    def __init__(self, job: ClassicalJob, places: pd.DataFrame, distances: set[str]) -> None:
-        """The ``places`` are the job's sites on the lattice. Its models read the ``distances``."""
-        self._job, self._places, self._by_epicentre = job, places, "repi" in distances
+    def __init__(self, job: ClassicalJob, places: pd.DataFrame, by_epicentre: bool) -> None:
+        """The ``places`` are the job's sites. ``by_epicentre`` says that a model reads repi."""
+        self._job, self._places, self._by_epicentre = job, places, by_epicentre
         self._middles = _Middles(squares_of(places, FINE[0])[1])
         parts = ((self._near_part(source), trt) for source, trt in job.trts.items())
         #: With their region types
@@ -44,13 +50,28 @@ class NearSources:
         for side in FINE:
             if len(left):
                 numbers, middles = squares_of(self._places.iloc[left], side)
-                own = self._roughness(_Middles(middles), side / PER_DEGREE / DEGREES_PER_KM)[
-                    numbers
-                ]
+                own = self._roughness(_Middles(middles), _in_km(side))[numbers]
                 is_done = own <= _ROUGHEST
                 sides[left[is_done]], roughness[left[is_done]] = side, own[is_done]
                 left = left[~is_done]
-        return sides, roughness
+        return np.minimum(sides, self.coarse_sides(self._places)), roughness
+
+    def coarse_sides(self, places: pd.DataFrame) -> np.ndarray | int:
+        """
+        The side of each place's square in the main job. An epicentral distance has a cusp above
+        every background cell, however deep, so it needs small squares for all the sources.
+        """
+        if not self._by_epicentre:
+            return COARSE
+        numbers, positions = squares_of(places, FINE[0])
+        middles, sides = _Middles(positions), np.full(positions.shape[1], FINE[0])
+        for cells in (one.cells for one in self._job.trts if isinstance(one, Background)):
+            busy = cells[self._job.years * cells["rate"] >= _BUSY]
+            for point in (
+                geo.Mesh(busy["lon"].to_numpy(), busy["lat"].to_numpy()).xyz if len(busy) else ()
+            ):
+                sides[middles.around(point, _in_km(FINE[0]))] = FINE[1]
+        return sides[numbers]
 
     def _roughness(self, middles: "_Middles", km: float) -> np.ndarray:
         """
@@ -67,17 +88,17 @@ class NearSources:
         return found
 
     def _near_part(self, source: Source) -> Source | None:
-        def is_near(shape: Shape) -> bool:
-            return any(x.min() <= NEAR for _, x in self._within(shape, self._middles, NEAR))
-
         if isinstance(source, Background):
             points = geo.Mesh(*source.cells[["lon", "lat", "depth"]].to_numpy().T)
             cells = source.cells[self._middles.tree.query(points.xyz)[0] <= NEAR]
             return replace(source, cells=cells) if len(cells) else None
+        is_near = []
+        for shape, _, probability in ruptures_of(source, self._job.years):
+            km = _LIKELY_NEAR if probability >= _LIKELY else NEAR
+            is_near.append(any(x.min() <= km for _, x in self._within(shape, self._middles, km)))
         if isinstance(source, Recurring):
-            near = [one for one in source.on_shapes if is_near(one.shape)]
-            return replace(source, on_shapes=near) if near else None
-        return source if any(is_near(shape) for shape, *_ in ruptures_of(source)) else None
+            source = replace(source, on_shapes=list(compress(source.on_shapes, is_near)))
+        return source if any(is_near) else None
 
     def _within(
         self, shape: Shape, middles: "_Middles", km: float
@@ -95,6 +116,10 @@ class NearSources:
             [point] = geo.Mesh(*np.array([[middle.x], [middle.y], [_EPICENTRE_DEPTH]])).xyz
             if len(rows := middles.around(point, km)):
                 yield rows, np.linalg.norm(middles.tree.data[rows] - point, axis=1)
+
+
+def _in_km(side: int) -> float:
+    return side / PER_DEGREE / DEGREES_PER_KM
 
 
 class _Middles:

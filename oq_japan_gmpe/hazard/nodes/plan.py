@@ -38,8 +38,8 @@ from oq_japan_gmpe.sites.table import table_of
 #: Ours, from benchmarks/README.md: the time of a fine node, and that to start the fine job, in
 #: units of the time of one more site in the main job
 _FINE_NODE, _FINE_JOB = 0.15, 400
-#: The distances whose only steep places are a rupture and its epicentre
-_PLAIN_DISTANCES = {"rrup", "rhypo", "repi"}
+#: The distances whose only steep places are a rupture and its epicentre. Our rvolc is always 0.
+_PLAIN_DISTANCES = {"rrup", "rhypo", "repi", "rvolc"}
 #: Ours: the sample has this many of the hardest sites, and as many at random; and more for a run
 #: with many coarse nodes
 _SAMPLED, _MOST_SAMPLED = 30, 100
@@ -100,10 +100,10 @@ def plan_nodes(job: ClassicalJob) -> NodePlan | None:
     # An even ground is east of where the south-western term ends, and an odd one west of it.
     is_west = (job.sites["lon"].to_numpy() < SOUTHWEST_ENDS) & ("lon" in needed)
     places["ground"] = 2 * grounds.kinds + is_west
-    near = NearSources(job, places, {x for one in in_job for x in one.gsim.REQUIRES_DISTANCES})
+    near = NearSources(job, places, any("repi" in x.gsim.REQUIRES_DISTANCES for x in in_job))
     sides, roughness = near.spacing()
     fine = stencil(places, sides)
-    coarse = stencil(fine.nodes, COARSE)
+    coarse = stencil(fine.nodes, near.coarse_sides(fine.nodes))
     sampled = int(np.clip(len(coarse.nodes) // 20, _SAMPLED, _MOST_SAMPLED))
     if sites <= _FINE_JOB + len(coarse.nodes) + 2 * sampled + _FINE_NODE * len(fine.nodes):
         note("site_by_site_is_faster")

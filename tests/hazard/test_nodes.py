@@ -1,0 +1,273 @@
+"""Interpolated hazard, against the same sites computed as they are and the independent integral."""
+
+import itertools
+import logging
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+from hypothesis import given, seed, settings
+from hypothesis import strategies as st
+from openquake.hazardlib.map_array import compute_hazard_maps
+
+from oq_japan_gmpe import InputError, analysis
+from oq_japan_gmpe.analysis import _hazard
+from oq_japan_gmpe.common import progress
+from oq_japan_gmpe.hazard.curves.hazard_curves import level_at
+from oq_japan_gmpe.hazard.nodes import lattice, near_sources, plan
+from tests import integral, jobs
+from tests import national as files
+from tests.hazard.test_hazard import MODEL, SITES, assert_near_the_integral, curve_of, national
+from tests.notes import notes_of
+
+pytestmark = pytest.mark.xdist_group("nodes")
+
+#: Across the made-up western fault
+WEST, SOUTH = 139.33, 35.66
+KEYS = ["lon", "lat", "model", "imt"]
+
+
+def cells(west=WEST, south=SOUTH, side=40, **ground):
+    """Places 250 m apart, on ground that changes from one to the next."""
+    x, y = np.meshgrid(west + np.arange(side) / 320, south + np.arange(side) / 480)
+    vs30 = np.random.default_rng(0).uniform(140, 780, x.size).round(1)
+    places = pd.DataFrame({"lon": x.ravel().round(5), "lat": y.ravel().round(5), "vs30": vs30})
+    return places.assign(**ground)
+
+
+def run(places, models=(), imts=(), **options):
+    return analysis.hazard(MODEL, models, imts, points=places, **options)
+
+
+def errors(found, exact, curves="curves", levels="levels"):
+    """The largest in a probability, in an intensity, and as a share of any other level."""
+    both = getattr(exact, curves).merge(getattr(found, curves), on=[*KEYS, "level"])
+    assert len(both) == len(getattr(exact, curves)) > 0
+    rows = getattr(exact, levels).merge(getattr(found, levels), on=[*KEYS, "poe"])
+    assert rows[["level_x", "level_y"]].notna().all(axis=None)
+    intensity, others = rows[rows["imt"] == "JMA"], rows[rows["imt"] != "JMA"]
+    return np.array(
+        [
+            (both["poe_x"] - both["poe_y"]).abs().to_numpy().max(),
+            (intensity["level_x"] - intensity["level_y"]).abs().to_numpy().max(initial=0),
+            (others["level_y"] / others["level_x"] - 1).abs().to_numpy().max(initial=0),
+        ]
+    )
+
+
+def assert_within_the_limits(found, exact, **tables):
+    assert notes_of(found, "interpolated") and not notes_of(found, "interpolation_inexact")
+    assert not notes_of(exact, "interpolated")
+    assert (errors(found, exact, **tables) <= [0.01, 0.05, 0.03]).all()
+
+
+@pytest.fixture(scope="module")
+def listed():
+    depths = np.random.default_rng(1).uniform(10, 1300, 1600).round()
+    known = pd.DataFrame([(139.4, 35.72, SITES[139.4, 35.72], 300)])
+    places = cells(z1pt4=depths)
+    places = pd.concat([places, known.set_axis(places.columns, axis=1)], ignore_index=True)
+    return places, run(places, imts=["JMA", "PGV", "SA(0.2)", "SA(3.0)"])
+
+
+@pytest.mark.every_engine
+def test_the_national_methods_across_a_fault(listed):
+    places, found = listed
+    exact = run(places[::13], imts=["JMA", "PGV", "SA(0.2)", "SA(3.0)"], exact=True)
+    assert_within_the_limits(found, exact)
+    rows = curve_of(found, "JSHIS2017", "JMA", site := (139.4, 35.72))
+    assert_near_the_integral(rows, integral.curve(national("JMA", rows["level"], site), site, 30))
+    curves = found.curves.groupby(KEYS)["poe"]
+    assert curves.diff().max() < 1e-6 and curves.min().min() == 0
+    assert re.search(r"1,601 sites are interpolated .* largest error", str(found))
+
+
+def test_a_trees_ground_classes_stay_steps(tmp_path):
+    edges = [199.9, 200, 200.1, 299.9, 300, 300.1, 599.9, 600, 600.1, 1200]
+    places = cells(side=60, vs30=np.resize(edges, 3600))
+    models = {"KawashimaEtAl1984": 0.3, "ZhaoEtAl2006Asc": 0.3, "MolasYamazaki1996": 0.4}
+    branches = "".join(
+        f'<logicTreeBranch branchID="b{n}"><uncertaintyModel>{name}</uncertaintyModel>'
+        f"<uncertaintyWeight>{weight}</uncertaintyWeight></logicTreeBranch>"
+        for n, (name, weight) in enumerate(models.items())
+    )
+    (tree := tmp_path / "tree.xml").write_text(
+        '<nrml xmlns="http://openquake.org/xmlns/nrml/0.5"><logicTree logicTreeID="t">'
+        '<logicTreeBranchSet branchSetID="s" uncertaintyType="gmpeModel" '
+        f'applyToTectonicRegionType="*">{branches}</logicTreeBranchSet></logicTree></nrml>'
+    )
+    options = {"imts": "SA(1.0)", "logic_tree": tree, "gal": True, "years": 50}
+    found, exact = run(places, **options), run(places[::37], **options, exact=True)
+    assert_within_the_limits(found, exact)
+    assert_within_the_limits(found, exact, curves="branch_curves", levels="branch_levels")
+    by_ground = exact.levels.query("poe == 0.1").groupby("vs30")["level"].median()
+    assert by_ground[199.9] / by_ground[200.1] > 1.05
+
+
+def test_the_edge_of_the_south_western_term_stays_a_step():
+    places = cells(136.84, 34.9, vs30=400, z1pt4=300)
+    beside = places[(places["lon"] - 136.9).abs() < 0.004][:30]
+    others = analysis.SourceOptions(without=["PLE_ANNKI", "PLE_ASGMI", "LND_CGR5"])
+    options = {"imts": "PGA", "source_options": others}
+    found, exact = run(places, **options), run(beside, **options, exact=True)
+    assert_within_the_limits(found, exact)
+    rows = exact.levels.query("poe == 0.06")
+    west, east = rows.groupby(rows["lon"] >= 136.9)["level"].median()
+    assert abs(west / east - 1) > 0.1
+
+
+def test_nonlinear_ground_and_an_intensity_of_the_models_own():
+    models = ["ZhaoEtAl2016Asc", "MorikawaFujiwara2013"]
+    places, imts = cells(side=60, z1pt4=300), ["PGA", "JMA"]
+    assert_within_the_limits(run(places, models, imts), run(places[::37], models, imts, exact=True))
+
+
+def test_nodes_that_are_too_sparse_are_found_out(monkeypatch):
+    monkeypatch.setattr(near_sources, "NEAR", 1.0)  # so that no source gets a fine job
+    places = cells()
+    found, exact = run(places, imts="PGV"), run(places[::7], imts="PGV", exact=True)
+    [said] = notes_of(found, "interpolation_inexact")
+    reported, (*_, measured) = said.values["errors"][-1].values["error"], errors(found, exact)
+    assert measured > 0.05 and reported == pytest.approx(measured, rel=0.3)
+    assert "--exact" in said.text()
+
+
+@pytest.mark.every_engine
+def test_the_cluster_steps_and_several_fine_jobs(tmp_path, monkeypatch, listed):
+    (places, here), options = listed, {"imts": ["JMA", "PGV", "SA(0.2)", "SA(3.0)"]}
+    run(places, **options, job_folder=tmp_path, run=False)
+    assert len(pd.read_csv(tmp_path / "site_model.csv")) < len(places) / 10
+    calculation = jobs.run(tmp_path)
+    monkeypatch.setattr(plan, "_MOST_RATES", 60_000)
+    found = run(places, **options, calculation=calculation)
+    assert (errors(found, here) < 1e-4).all()
+    with pytest.raises(InputError, match="is not of this job: it has .* sites"):
+        run(places, **options, calculation=calculation, exact=True)
+
+
+def test_a_calculation_of_every_site_is_read_as_such(tmp_path):
+    places = cells(side=30)
+    options = {"imts": "PGV", "source_options": analysis.SourceOptions(without=["LND_CGR5"])}
+    run(places, **options, job_folder=tmp_path / "nodes", run=False)
+    run(places, **options, job_folder=tmp_path / "all", run=False, exact=True)
+    counts = [len(pd.read_csv(tmp_path / name / "site_model.csv")) for name in ("nodes", "all")]
+    assert counts[0] < counts[1] == 900
+    found = run(places, **options, calculation=jobs.run(tmp_path / "all"))
+    assert not notes_of(found, "interpolated") and found.levels["level"].notna().all()
+
+
+@pytest.mark.parametrize(
+    "models, options, cause",
+    [
+        ("BooreEtAl2014", {}, "BooreEtAl2014 reads rjb"),
+        ("SiMidorikawa1999SSlabNorthEastCorrection", {"vs30": 400}, "reads the position"),
+        ("JSHIS2017", {"max_distance": 200}, "--max-distance cuts"),
+    ],
+)
+def test_what_nodes_cannot_serve_is_computed_site_by_site(tmp_path, models, options, cause):
+    places = cells().drop(columns=list(options), errors="ignore")
+    found = run(places, models, "PGV", job_folder=tmp_path, run=False, **options)
+    [said] = notes_of(found, "site_by_site")
+    assert cause in said.text() and said.severity == "warning"
+    assert len(pd.read_csv(tmp_path / "site_model.csv")) == len(places)
+
+
+def test_scattered_places_are_computed_site_by_site(tmp_path):
+    places = cells(side=25).assign(lon=np.linspace(130, 141, 625), lat=np.linspace(33, 40, 625) % 2)
+    places["lat"] += 33 + np.arange(625) % 25 / 5
+    found = run(places, job_folder=tmp_path, run=False)
+    assert notes_of(found, "site_by_site_is_faster")
+    assert len(pd.read_csv(tmp_path / "site_model.csv")) == len(places)
+
+
+def test_a_large_map_writes_rasters_pictures_and_one_table(cli, monkeypatch, caplog):
+    monkeypatch.setattr(_hazard, "_MOST_CURVES", 1000)
+    Path(files.TILE).write_text(files.mesh_text())
+    where = f"--region 139 35.33 139.13 35.42 --spacing 0.25 --site-model {files.TILE}"
+    printed = cli(f"hazard {MODEL} {where} --scenario F000001")
+    assert re.search(r"step 1 of 3\): 0%, about \d+ seconds left", printed.err)
+    rasters = [
+        f"{name}.tif" for name in ("hazard_map_JMA", "hazard_map_PGV", "probability_map_JMA")
+    ]
+    written = {path.name for path in Path("hazard").glob("[!.]*.*")}
+    pictures = {name.replace(".tif", ".png") for name in rasters}
+    assert written - {"weights_to_edit.csv"} == {
+        "account.csv",
+        "hazard_summary.csv",
+        "sources.csv",
+        *rasters,
+        *pictures,
+    }
+
+    table = pd.read_csv("hazard/hazard_summary.csv", index_col="mesh_code")
+    land = {code: row for code, *row in files.cells() if row[-1]}
+    assert sorted(table.index) == sorted(land)
+    some = pd.DataFrame(land.values(), land, ["lon", "lat", "vs30"])[::97]
+    exact = run(some, exact=True, scenarios="F000001").summary
+    chance, level = "chance of 6- in 30 yr", "PGV at 1.2% in 30 yr [cm/s]"
+    np.testing.assert_allclose(table.loc[some.index, chance], exact[chance], atol=0.01)
+    np.testing.assert_allclose(table.loc[some.index, level], exact[level], rtol=0.03)
+    np.testing.assert_allclose(
+        table.loc[some.index, "F000001 JMA"], exact["F000001 JMA"], atol=0.006
+    )
+    with rasterio.open("hazard/probability_map_JMA.tif") as raster:
+        [band] = [n for n, name in enumerate(raster.descriptions, 1) if "6- or more" in name]
+        pixels = np.ravel(list(raster.sample(some[["lon", "lat"]].to_numpy(), band)))
+    np.testing.assert_allclose(pixels, exact[chance], atol=0.01)
+
+
+def test_a_large_list_keeps_its_typed_levels_and_its_rows_without_a_result(monkeypatch, tmp_path):
+    monkeypatch.setattr(_hazard, "_MOST_CURVES", 1000)
+    odd = pd.DataFrame({"lon": [np.nan, 123.0], "lat": [np.nan, 24.45], "vs30": 300})
+    places = pd.concat([odd, cells()], ignore_index=True)
+    found = run(places, imts="JMA", levels=[5.25, 5.5])
+    assert set(found.curves["level"]) == {5.25, 5.5} and notes_of(found, "no_source_in_reach")
+    assert found.summary.loc[:1, "chance of 5- in 30 yr":"rank"].isna().all(axis=None)
+    at_limit = found.curves.query("level == 5.5")["poe"]
+    np.testing.assert_allclose(found.summary["chance of 6- in 30 yr"], at_limit, rtol=0.005)
+    names = found.save(tmp_path).names
+    assert {"hazard_summary.csv", "hazard_curves.csv", "probability_map_JMA.png"} < set(names)
+
+
+@seed(0)
+@settings(deadline=None, max_examples=40, database=None)
+@given(st.integers(0, 2**32 - 1), st.integers(1, 300), st.sampled_from([300, 5000, 40_000]))
+def test_a_stencil_gives_back_a_bilinear_function_of_each_ground(number, count, extent):
+    random = np.random.default_rng(number)
+    x, y = random.integers(0, extent, (2, count)) // 125 * 125
+    places = pd.DataFrame({"x": 13_500_000 + x, "y": 3_500_000 + y, "ground": x % 3})
+    nodes, weights = lattice.stencil(places, random.choice([0, *lattice.FINE], count))
+
+    def function(at):
+        x, y = (at["x"] - 13_500_000) / extent, (at["y"] - 3_500_000) / extent
+        return (1 + at["ground"]) * (1 + x + 2 * y - x * y / 2)
+
+    np.testing.assert_allclose(weights @ function(nodes), function(places), atol=1e-4)
+    assert not nodes.duplicated().any() and weights.getnnz(axis=0).all()
+
+
+@seed(0)
+@settings(deadline=None, max_examples=40, database=None)
+@given(st.integers(0, 2**32 - 1), st.floats(1e-4, 0.9))
+def test_a_level_is_the_engines_own(number, poe):
+    random = np.random.default_rng(number)
+    levels, curves = np.geomspace(0.01, 3, 12), np.cumprod(random.random((20, 12)), axis=1)
+    curves[:5, 6:] = 0
+    is_reached = (curves[:, 0] >= poe) & (curves[:, -1] <= poe)
+    expected = np.where(is_reached, compute_hazard_maps(curves, levels, [poe])[:, 0], np.nan)
+    np.testing.assert_allclose(level_at(poe, levels, curves), expected, rtol=1e-9)
+
+
+def test_the_time_left_follows_the_pace(monkeypatch, caplog):
+    """Steps of 1,000 and 3,000 s are expected, on a machine that is four times as fast."""
+    clock = itertools.chain([0, 0], itertools.repeat(250))
+    monkeypatch.setattr(progress, "time", type("time", (), {"monotonic": lambda: next(clock)}))
+    countdown = progress.Countdown([1000, 3000])
+    with caplog.at_level(logging.INFO, progress.log.name):
+        countdown.begin("One")
+        countdown.begin("Two")
+    first, second = (int(re.search(r"about (\d+) minutes", x)[1]) for x in caplog.messages)
+    assert first == 67 and second == pytest.approx(3000 / 4 / 60, rel=0.15)

@@ -86,6 +86,7 @@ class Hazard(HazardTables, MapResult):
         code = "highest_title" if places > len(table) else "ranking_title"
         title = Text(code, count=len(table), places=places, column=column)
         faults = (
-            f"{one.text()}." for one in self.account.having("scenario_medians", "scenario_capped")
+            f"{one.text()}."
+            for one in self.account.having("scenario_medians", "great_earthquake_capped")
         )
         return "\n".join([f"{title}:", printed(table, digits=3), *faults])

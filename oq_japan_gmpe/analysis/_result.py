@@ -176,7 +176,9 @@ def printed(table: pd.DataFrame, digits: int = 4) -> str:
     def rounded(value: float) -> str:  # without an exponent for a number such as 1,230
         return f"{float(f'{value:.{digits}g}'):g}"
 
-    return table.dropna(axis=1, how="all").to_string(index=False, float_format=rounded, na_rep="-")
+    with pd.option_context("display.unicode.east_asian_width", True):  # Japanese letters are wide
+        shown = table.dropna(axis=1, how="all")
+        return shown.to_string(index=False, float_format=rounded, na_rep="-")
 
 
 class ResultTable(Result, pd.DataFrame):

@@ -4,17 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from oq_japan_gmpe.common.geography import Box
 from oq_japan_gmpe.figures.landmarks import HALO
 from oq_japan_gmpe.figures.scales import ColourScale
 from oq_japan_gmpe.sites.table import SiteTable
 
 #: Ours: so many of the highest places are named, in at most so many letters
-NAMED_PLACES, _LONGEST_NAME = 5, 24
+NAMED_PLACES, _LONGEST_NAME = 5, 32
 #: Smaller dots have no outline, which would hide their colour
 _OUTLINED_FROM = 8
-#: In shares of the map's sides: the room for the names, and their margin
-_ROOM, _MARGIN = np.array([0.4, 0.3]), 0.02
+#: In points: from a dot to its number
+_LEADER = 16
 
 
 def draw_dots(
@@ -29,29 +28,22 @@ def draw_dots(
 
 
 def name_highest(
-    axes: Any,
-    places: np.ndarray,
-    values: np.ndarray,
-    sites: np.ndarray,
-    table: SiteTable,
-    view: Box,
+    axes: Any, places: np.ndarray, values: np.ndarray, sites: np.ndarray, table: SiteTable
 ) -> None:
-    """List the highest of the ``table``'s ``sites`` in the emptiest corner, with lines to them."""
+    """Number the highest of the ``table``'s ``sites`` on the map, and list their names below it."""
     highest = np.argsort(-values, kind="stable")[: min(NAMED_PLACES, np.isfinite(values).sum())]
-    rows = [np.argmax(table.site_numbers == site) for site in sites[highest]]
-    low, high = np.reshape(view, (2, 2))
-    shares = (places.T - low) / (high - low)
-    # The scale bar has the fourth corner.
-    corners = np.array([[0, 1], [1, 1], [1, 0]])
-    x, y = min(corners, key=lambda one: (np.abs(shares - one) < _ROOM).all(axis=1).sum())
-    step = _ROOM[1] / NAMED_PLACES
-    top = 1 - _MARGIN - step / 2 if y else _MARGIN + step * (len(highest) - 0.5)
-    look = {"fontsize": 7.5, "path_effects": HALO, "zorder": 8, "gid": "name"}
-    look |= {"textcoords": "axes fraction", "ha": "right" if x else "left", "va": "center"}
-    line = {"arrowstyle": "-", "linewidth": 0.5, "color": "0.15", "relpos": (1 - x, 0.5)}
-    for number, (site, name) in enumerate(
-        zip(highest, table.names_at(np.array(rows)), strict=True)
-    ):
-        short = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
-        rank, at = 1 + np.sum(values > values[site]), (abs(x - _MARGIN), top - number * step)
-        axes.annotate(f"{rank}. {short}", places[:, site], at, arrowprops=line, **look)
+    ranks = [1 + np.sum(values > values[site]) for site in highest]
+    look = {"fontsize": 8, "fontweight": "bold", "path_effects": HALO, "zorder": 8, "gid": "rank"}
+    look |= {"textcoords": "offset points", "ha": "center", "va": "center"}
+    line = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
+    for number, (site, rank) in enumerate(zip(highest, ranks, strict=True)):
+        # Each in its own direction, since the highest are often neighbours
+        turn = 2 * np.pi * number / NAMED_PLACES
+        offset = _LEADER * np.sin(turn), _LEADER * np.cos(turn)
+        axes.annotate(str(rank), places[:, site], offset, arrowprops=line, **look)
+    names = table.names_at(
+        np.array([np.argmax(table.site_numbers == x) for x in sites[highest]], int)
+    )
+    short = (x if len(x) <= _LONGEST_NAME else f"{x[: _LONGEST_NAME - 1]}…" for x in names)
+    lines = (f"{rank}. {name}" for rank, name in zip(ranks, short, strict=True))
+    axes.set_xlabel("\n".join(lines), loc="left", multialignment="left", fontsize=8)

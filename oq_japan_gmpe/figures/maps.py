@@ -26,6 +26,8 @@ from oq_japan_gmpe.scenario.medians import ShakeMapTables
 
 PANELS_ACROSS = 3
 PIXELS = 700
+#: Ours: a map of more cells than this is drawn this many times larger
+_LARGE_FROM, _LARGE_ZOOM = 1_000_000, 1.7
 SEA, NO_DATA, LAND = "#d3e4f0", "#bdbdbd", "#e6e6e6"
 #: Ours: the colours of a probability end here
 LEAST_PROBABILITY = 0.001
@@ -81,8 +83,14 @@ class Atlas:
         self.in_view = view.holds(self.arrangement.lon, self.arrangement.lat)
         self.stretch = np.cos(np.radians((view.south + view.north) / 2))
         self.tallness = (view.north - view.south) / ((view.east - view.west) * self.stretch)
-        self.lons = _middles(view.west, view.east, PIXELS / max(self.tallness, 1))
-        self.lats = _middles(view.south, view.north, PIXELS * min(self.tallness, 1))
+        #: The size of a map of one field, over the usual one
+        self.zoom = (
+            _LARGE_ZOOM
+            if len(site_values.sites) > _LARGE_FROM and self.arrangement.has_cells
+            else 1
+        )
+        self.lons = _middles(view.west, view.east, self.zoom * PIXELS / max(self.tallness, 1))
+        self.lats = _middles(view.south, view.north, self.zoom * PIXELS * min(self.tallness, 1))
         self.land = coast.is_land(self.lons, self.lats)
         self.sampler = None
         #: Whether the coast is that of J-SHIS's mesh
@@ -125,7 +133,7 @@ class Atlas:
         figure = self._figure(fields, pictures, stations, scale, label)
         for picture, axes in zip(pictures, figure.axes, strict=False):
             if table := self.scene._places:
-                dots.name_highest(axes, self._positions, picture, self.sites, table, self.view)
+                dots.name_highest(axes, self._positions, picture, self.sites, table)
         return figure
 
     @property
@@ -177,8 +185,11 @@ class Atlas:
         label: str,
     ) -> Figure:
         columns = 2 if len(fields) == 4 else min(len(fields), PANELS_ACROSS)
-        inches = (5.6 if len(fields) == 1 else 4.2) / max(self.tallness, 1) ** 0.5
-        size = inches + 0.3 + 1.3 / columns, inches * self.tallness + 0.6
+        inches = (5.6 * self.zoom if len(fields) == 1 else 4.2) / max(self.tallness, 1) ** 0.5
+        size = (
+            inches + 0.3 + 1.3 / columns,
+            inches * self.tallness + (1.3 if self.scene._places else 0.6),
+        )
         rows = -(-len(fields) // columns)
         figure, grid = style.grid(rows, columns, self.scene.description, size, sharey=True)
         for axes in grid.flat[len(fields) :]:

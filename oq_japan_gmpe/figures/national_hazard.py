@@ -109,5 +109,5 @@ def _maps(hazard: HazardTables) -> Iterator[tuple[str, Figure]]:
             yield f"hazard_map_{name}", atlas.values(shown, label)
     if "probability_map" in maps:
         chances = [replace(one, component="") for one in maps["probability_map"].fields]
-        label = f"Probability of JMA intensity 6-lower or more in {hazard.years} years"
+        label = f"Probability of intensity 6-lower or more in {hazard.years} years"
         yield f"probability_map_{INTENSITY}", atlas.values(chances, label)

@@ -69,7 +69,7 @@ def scenario_medians(
         models = [model for kind, model in tree.served() if kind == fault.group.kind]
         for model in (one for one in models if mag > one.description.capped_at):
             cap = model.description.capped_at
-            note("scenario_capped", code=fault.code, model=model.label, cap=cap, mag=mag)
+            note("great_earthquake_capped", model=model.label, cap=cap, mag=mag)
         # The national methods were made for these faults.
         if (some := beyond[tree.label].sum()) and not all(
             x.description.follows_groups for x in models

@@ -11,6 +11,8 @@ import pytest
 import rasterio
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
+from openquake.hazardlib.gsim.base import registry
+from openquake.hazardlib.gsim.kanno_2006 import Kanno2006Shallow
 from openquake.hazardlib.map_array import compute_hazard_maps
 
 from oq_japan_gmpe import InputError, analysis
@@ -88,17 +90,9 @@ def test_the_national_methods_across_a_fault(listed):
 def test_a_trees_ground_classes_stay_steps(tmp_path):
     edges = [199.9, 200, 200.1, 299.9, 300, 300.1, 599.9, 600, 600.1, 1200]
     places = cells(side=60, vs30=np.resize(edges, 3600))
-    models = {"KawashimaEtAl1984": 0.3, "ZhaoEtAl2006Asc": 0.3, "MolasYamazaki1996": 0.4}
-    branches = "".join(
-        f'<logicTreeBranch branchID="b{n}"><uncertaintyModel>{name}</uncertaintyModel>'
-        f"<uncertaintyWeight>{weight}</uncertaintyWeight></logicTreeBranch>"
-        for n, (name, weight) in enumerate(models.items())
-    )
-    (tree := tmp_path / "tree.xml").write_text(
-        '<nrml xmlns="http://openquake.org/xmlns/nrml/0.5"><logicTree logicTreeID="t">'
-        '<logicTreeBranchSet branchSetID="s" uncertaintyType="gmpeModel" '
-        f'applyToTectonicRegionType="*">{branches}</logicTreeBranchSet></logicTree></nrml>'
-    )
+    models = ["KawashimaEtAl1984", "ZhaoEtAl2006Asc", "MolasYamazaki1996"]
+    tree = tmp_path / "tree.xml"
+    tree.write_text(jobs.logic_tree(models, '"gmpeModel" applyToTectonicRegionType="*"'))
     options = {"imts": "SA(1.0)", "logic_tree": tree, "gal": True, "years": 50}
     found, exact = run(places, **options), run(places[::37], **options, exact=True)
     assert_within_the_limits(found, exact)
@@ -175,15 +169,32 @@ def test_what_nodes_cannot_serve_is_computed_site_by_site(tmp_path, models, opti
     assert len(pd.read_csv(tmp_path / "site_model.csv")) == len(places)
 
 
+def test_site_terms_that_depend_on_one_another_are_computed_site_by_site():
+    class Coupled(Kanno2006Shallow):
+        REQUIRES_SITES_PARAMETERS = {"vs30", "z1pt0"}
+
+        def compute(self, ctx: np.recarray, imts, mean, sig, tau, phi):
+            super().compute(ctx, imts, mean, sig, tau, phi)
+            mean += np.log(ctx.vs30 / 400) * np.log(ctx.z1pt0 / 100)
+
+    try:
+        varied = run(cells(z1pt0=np.resize([20, 100, 500], 1600)), "Coupled", "PGA", run=False)
+        even = run(cells(z1pt0=500), "Coupled", "PGA", run=False)
+    finally:
+        del registry["Coupled"]
+    [said] = notes_of(varied, "site_by_site")
+    assert "depend on one another" in said.text() and not notes_of(even, "site_by_site")
+
+
 def test_scattered_places_are_computed_site_by_site(tmp_path):
-    places = cells(side=25).assign(lon=np.linspace(130, 141, 625), lat=np.linspace(33, 40, 625) % 2)
-    places["lat"] += 33 + np.arange(625) % 25 / 5
+    lon, lat = np.meshgrid(np.linspace(136, 141, 25), np.linspace(34, 38, 25))
+    places = pd.DataFrame({"lon": lon.ravel(), "lat": lat.ravel(), "vs30": 400})
     found = run(places, job_folder=tmp_path, run=False)
     assert notes_of(found, "site_by_site_is_faster")
     assert len(pd.read_csv(tmp_path / "site_model.csv")) == len(places)
 
 
-def test_a_large_map_writes_rasters_pictures_and_one_table(cli, monkeypatch, caplog):
+def test_a_large_map_writes_rasters_pictures_and_one_table(cli, monkeypatch):
     monkeypatch.setattr(_hazard, "_MOST_CURVES", 1000)
     Path(files.TILE).write_text(files.mesh_text())
     where = f"--region 139 35.33 139.13 35.42 --spacing 0.25 --site-model {files.TILE}"

@@ -111,9 +111,10 @@ def test_a_list_is_dots_in_its_own_frame_on_the_meshs_coast(shelters, command):
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     assert 138.95 < west < places["経度"].min() < places["経度"].max() < east < 139.18
     assert 35.29 < south < places["緯度"].min() < places["緯度"].max() < north < 35.46
-    named = {x.get_text(): tuple(x.xy) for x in axes.texts if x.get_gid() == "name"}
-    highest = enumerate(in_order[:-6:-1].itertuples(), 1)
-    assert named == {f"{rank}. {x.名称}": (x.経度, x.緯度) for rank, x in highest}
+    numbered = {x.get_text(): tuple(x.xy) for x in axes.texts if x.get_gid() == "rank"}
+    highest = list(enumerate(in_order[:-6:-1].itertuples(), 1))
+    assert numbered == {str(rank): (x.経度, x.緯度) for rank, x in highest}
+    assert axes.get_xlabel().splitlines() == [f"{rank}. {x.名称}" for rank, x in highest]
     [ground] = axes.images
     land = np.asarray(ground.get_array())
     for _, lon, lat, vs30 in files.cells(third=(3, 4)):  # the lake, and its shore

@@ -11,7 +11,7 @@ from oq_japan_gmpe.common.progress import Countdown, announce, in_words
 from oq_japan_gmpe.engine.running import Engine
 from oq_japan_gmpe.hazard.job.classical import ClassicalJob
 from oq_japan_gmpe.hazard.sources.types import Background, ruptures_of
-from oq_japan_gmpe.notes import Text
+from oq_japan_gmpe.notes import Text, recorded
 
 #: With up to this many sites, one process is faster than several
 FEW_SITES = 30
@@ -19,7 +19,7 @@ FEW_SITES = 30
 _START, _POOL = 5.0, 8.0
 #: The same for the processor: for a rupture; for a rupture at a site; for each level of each branch
 #: there; and for a point of a rupture's surface at a site
-_RUPTURE, _PAIR, _LEVEL, _POINT = 2e-4, 5e-7, 1.8e-8, 3e-9
+_RUPTURE, _PAIR, _LEVEL, _POINT = 4e-4, 7e-7, 2e-8, 3e-9
 #: Ours: the ruptures within reach are counted at this many of the sites
 _COUNTED_SITES = 100
 #: Ours, in seconds: shorter work is not announced
@@ -39,6 +39,8 @@ def seconds_of(job: ClassicalJob) -> float:
 def countdown_of(seconds: Sequence[float], sites: int) -> Countdown:
     """The countdown of a run with these steps. A long run is first announced."""
     if sum(seconds) >= _LONG:
+        for reason in recorded("site_by_site"):  # while the user can still act on it
+            announce(reason.text())
         announce(Text("long_job", sites=sites, time=in_words(sum(seconds)), cores=_cores()))
     return Countdown(seconds)
 

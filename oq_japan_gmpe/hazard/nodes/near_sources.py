@@ -67,9 +67,7 @@ class NearSources:
         middles, sides = _Middles(positions), np.full(positions.shape[1], FINE[0])
         for cells in (one.cells for one in self._job.trts if isinstance(one, Background)):
             busy = cells[self._job.years * cells["rate"] >= _BUSY]
-            for point in (
-                geo.Mesh(busy["lon"].to_numpy(), busy["lat"].to_numpy()).xyz if len(busy) else ()
-            ):
+            for point in geo.utils.spherical_to_cartesian(*busy[["lon", "lat"]].to_numpy().T):
                 sides[middles.around(point, _in_km(FINE[0]))] = FINE[1]
         return sides[numbers]
 

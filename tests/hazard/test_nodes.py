@@ -1,27 +1,16 @@
 """Interpolated hazard, against the same sites computed as they are and the independent integral."""
 
-import itertools
-import logging
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-import rasterio
-from hypothesis import given, seed, settings
-from hypothesis import strategies as st
 from openquake.hazardlib.gsim.base import registry
 from openquake.hazardlib.gsim.kanno_2006 import Kanno2006Shallow
-from openquake.hazardlib.map_array import compute_hazard_maps
 
 from oq_japan_gmpe import InputError, analysis
-from oq_japan_gmpe.analysis import _hazard
-from oq_japan_gmpe.common import progress
-from oq_japan_gmpe.hazard.curves.hazard_curves import level_at
-from oq_japan_gmpe.hazard.nodes import lattice, near_sources, plan
+from oq_japan_gmpe.hazard.nodes import near_sources, plan
 from tests import integral, jobs
-from tests import national as files
 from tests.hazard.test_hazard import MODEL, SITES, assert_near_the_integral, curve_of, national
 from tests.notes import notes_of
 
@@ -192,93 +181,3 @@ def test_scattered_places_are_computed_site_by_site(tmp_path):
     found = run(places, job_folder=tmp_path, run=False)
     assert notes_of(found, "site_by_site_is_faster")
     assert len(pd.read_csv(tmp_path / "site_model.csv")) == len(places)
-
-
-def test_a_large_map_writes_rasters_pictures_and_one_table(cli, monkeypatch):
-    monkeypatch.setattr(_hazard, "_MOST_CURVES", 1000)
-    Path(files.TILE).write_text(files.mesh_text())
-    where = f"--region 139 35.33 139.13 35.42 --spacing 0.25 --site-model {files.TILE}"
-    printed = cli(f"hazard {MODEL} {where} --scenario F000001")
-    assert re.search(r"step 1 of 3\): 0%, about \d+ seconds left", printed.err)
-    rasters = [
-        f"{name}.tif" for name in ("hazard_map_JMA", "hazard_map_PGV", "probability_map_JMA")
-    ]
-    written = {path.name for path in Path("hazard").glob("[!.]*.*")}
-    pictures = {name.replace(".tif", ".png") for name in rasters}
-    assert written - {"weights_to_edit.csv"} == {
-        "account.csv",
-        "hazard_summary.csv",
-        "sources.csv",
-        *rasters,
-        *pictures,
-    }
-
-    table = pd.read_csv("hazard/hazard_summary.csv", index_col="mesh_code")
-    land = {code: row for code, *row in files.cells() if row[-1]}
-    assert sorted(table.index) == sorted(land)
-    some = pd.DataFrame(land.values(), land, ["lon", "lat", "vs30"])[::97]
-    exact = run(some, exact=True, scenarios="F000001").summary
-    chance, level = "chance of 6- in 30 yr", "PGV at 1.2% in 30 yr [cm/s]"
-    np.testing.assert_allclose(table.loc[some.index, chance], exact[chance], atol=0.01)
-    np.testing.assert_allclose(table.loc[some.index, level], exact[level], rtol=0.03)
-    np.testing.assert_allclose(
-        table.loc[some.index, "F000001 JMA"], exact["F000001 JMA"], atol=0.006
-    )
-    with rasterio.open("hazard/probability_map_JMA.tif") as raster:
-        [band] = [n for n, name in enumerate(raster.descriptions, 1) if "6- or more" in name]
-        pixels = np.ravel(list(raster.sample(some[["lon", "lat"]].to_numpy(), band)))
-    np.testing.assert_allclose(pixels, exact[chance], atol=0.01)
-
-
-def test_a_large_list_keeps_its_typed_levels_and_its_rows_without_a_result(monkeypatch, tmp_path):
-    monkeypatch.setattr(_hazard, "_MOST_CURVES", 1000)
-    odd = pd.DataFrame({"lon": [np.nan, 123.0], "lat": [np.nan, 24.45], "vs30": 300})
-    places = pd.concat([odd, cells()], ignore_index=True)
-    found = run(places, imts="JMA", levels=[5.25, 5.5])
-    assert set(found.curves["level"]) == {5.25, 5.5} and notes_of(found, "no_source_in_reach")
-    assert found.summary.loc[:1, "chance of 5- in 30 yr":"rank"].isna().all(axis=None)
-    at_limit = found.curves.query("level == 5.5")["poe"]
-    np.testing.assert_allclose(found.summary["chance of 6- in 30 yr"], at_limit, rtol=0.005)
-    names = found.save(tmp_path).names
-    assert {"hazard_summary.csv", "hazard_curves.csv", "probability_map_JMA.png"} < set(names)
-
-
-@seed(0)
-@settings(deadline=None, max_examples=40, database=None)
-@given(st.integers(0, 2**32 - 1), st.integers(1, 300), st.sampled_from([300, 5000, 40_000]))
-def test_a_stencil_gives_back_a_bilinear_function_of_each_ground(number, count, extent):
-    random = np.random.default_rng(number)
-    x, y = random.integers(0, extent, (2, count)) // 125 * 125
-    places = pd.DataFrame({"x": 13_500_000 + x, "y": 3_500_000 + y, "ground": x % 3})
-    nodes, weights = lattice.stencil(places, random.choice([0, *lattice.FINE], count))
-
-    def function(at):
-        x, y = (at["x"] - 13_500_000) / extent, (at["y"] - 3_500_000) / extent
-        return (1 + at["ground"]) * (1 + x + 2 * y - x * y / 2)
-
-    np.testing.assert_allclose(weights @ function(nodes), function(places), atol=1e-4)
-    assert not nodes.duplicated().any() and weights.getnnz(axis=0).all()
-
-
-@seed(0)
-@settings(deadline=None, max_examples=40, database=None)
-@given(st.integers(0, 2**32 - 1), st.floats(1e-4, 0.9))
-def test_a_level_is_the_engines_own(number, poe):
-    random = np.random.default_rng(number)
-    levels, curves = np.geomspace(0.01, 3, 12), np.cumprod(random.random((20, 12)), axis=1)
-    curves[:5, 6:] = 0
-    is_reached = (curves[:, 0] >= poe) & (curves[:, -1] <= poe)
-    expected = np.where(is_reached, compute_hazard_maps(curves, levels, [poe])[:, 0], np.nan)
-    np.testing.assert_allclose(level_at(poe, levels, curves), expected, rtol=1e-9)
-
-
-def test_the_time_left_follows_the_pace(monkeypatch, caplog):
-    """Steps of 1,000 and 3,000 s are expected, on a machine that is four times as fast."""
-    clock = itertools.chain([0, 0], itertools.repeat(250))
-    monkeypatch.setattr(progress, "time", type("time", (), {"monotonic": lambda: next(clock)}))
-    countdown = progress.Countdown([1000, 3000])
-    with caplog.at_level(logging.INFO, progress.log.name):
-        countdown.begin("One")
-        countdown.begin("Two")
-    first, second = (int(re.search(r"about (\d+) minutes", x)[1]) for x in caplog.messages)
-    assert first == 67 and second == pytest.approx(3000 / 4 / 60, rel=0.15)

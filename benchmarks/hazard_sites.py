@@ -27,4 +27,6 @@ def main() -> None:
         models = {"one model": BRANCHES[0], "three models": " ".join(BRANCHES[:3])}
         compare(folder, {f"50 sites, {x}": f"{spectra} {names}" for x, names in models.items()})
         lists = {f"{x:,} sites": _write_sites(folder, x) for x in (1000, 10_000)}
-        compare(folder, {label: f"{hazard} {where} --imt JMA" for label, where in lists.items()})
+        compare(
+            folder, {label: f"{hazard} {where} --imt JMA --exact" for label, where in lists.items()}
+        )

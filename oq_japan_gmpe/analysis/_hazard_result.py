@@ -68,21 +68,20 @@ class Hazard(HazardTables, MapResult):
         parts = ["\n".join([f"{self.scene.description}. {remarks}", *said])]
         if not tables.has_results(self):
             return "\n\n".join([*parts, spelled(marked(Text("run_the_job")))])
-        places = len(self._site_numbers)
+        places, computed = len(self._site_numbers), int((self._site_numbers >= 0).sum())
         for title, table in tables.headline(self, is_spread := places > _PRINTED_PLACES):
-            title = Text("over_places", title=title, places=places) if is_spread else title
+            title = Text("over_places", title=title, places=computed) if is_spread else title
             parts.append(f"{title}:\n{printed(table, digits=3)}")
         has_findings = self._design and len(self._sites) <= _PRINTED_FINDINGS
         if has_findings:
             parts += tables.findings_by_site(self)
         elif not self.scene.region and (places > 1 or self._scenarios):
-            parts.append(self._ranking())
+            parts.append(self._ranking(computed))
         return "\n\n".join(parts)
 
-    def _ranking(self) -> str:
+    def _ranking(self, places: int) -> str:
         table = tables.highest_places(self, _PRINTED_PLACES)
         column = tables.summary_columns(self).ranked_by.heading
-        places = len(self._site_numbers)
         code = "highest_title" if places > len(table) else "ranking_title"
         title = Text(code, count=len(table), places=places, column=column)
         faults = (

@@ -11,6 +11,8 @@ from typing import Any
 
 #: Ours: a command that saves its account prints at most this many of the warnings in it
 MOST_WARNINGS = 5
+#: These come late in a run, but bear on its whole result, and so are never among those left out
+_FOREMOST = ("interpolation_inexact", "hazard_beyond_data", "ranked_by_vs30")
 #: Ours: away from a terminal, progress is printed this many seconds apart
 _LOGGED_EVERY = 60.0
 
@@ -72,7 +74,7 @@ class Screen:
         found = {text: x for text, x in found.items() if x is None or x.severity == "warning"}
         own = [text for text, note in found.items() if note in in_account]
         codes = [found[text].code for text in own]
-        repeats = [codes[:number].count(code) for number, code in enumerate(codes)]
+        repeats = [codes[:n].count(code) - (code in _FOREMOST) for n, code in enumerate(codes)]
         in_order = sorted(zip(repeats, own, strict=True), key=lambda pair: pair[0])
         hidden = [text for _, text in in_order[MOST_WARNINGS:]]
         for text in (text for text in found if text not in hidden):

@@ -82,7 +82,7 @@ class Engine:
         distribute = {"OQ_DISTRIBUTE": "no"} if alone else {}
         arguments = [job_ini.name]
         if countdown and is_local and not alone and (os.cpu_count() or 1) * 2 < _COUNTED_TASKS:
-            arguments += ["--concurrent-tasks", str(_COUNTED_TASKS)]
+            arguments += ["-c", str(_COUNTED_TASKS)]  # concurrent_tasks
         with scratch_folder() as scratch:
             notes = scratch / "notes"
             order = [str(job_ini.parent.resolve()), arguments, distribute, str(notes)]

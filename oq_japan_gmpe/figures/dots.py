@@ -19,10 +19,14 @@ _LEADER = 16
 def draw_dots(
     axes: Any, places: np.ndarray, values: np.ndarray, beyond: np.ndarray | None, scale: ColourScale
 ) -> None:
-    """At these longitudes and latitudes, with the highest on top. A cross marks ``beyond``."""
+    """
+    At these longitudes and latitudes, with the highest on top. A dot without a value is hollow,
+    and a cross marks those ``beyond`` the data.
+    """
     size, order = np.clip(8000 / len(values), 1.5, 60), np.argsort(values)
     look = {"edgecolors": "0.2", "linewidths": 0.4 if size >= _OUTLINED_FROM else 0, **scale.look}
     axes.scatter(*places[:, order], size, values[order], zorder=6, gid="values", **look)
+    axes.scatter(*places[:, np.isnan(values)], size, "none", edgecolors="0.2", linewidths=0.4)
     if beyond is not None:
         axes.scatter(*places[:, beyond], size / 2, "black", marker="x", linewidths=0.6, zorder=6)
 
@@ -46,4 +50,9 @@ def name_highest(
     )
     short = (x if len(x) <= _LONGEST_NAME else f"{x[: _LONGEST_NAME - 1]}…" for x in names)
     lines = (f"{rank}. {name}" for rank, name in zip(ranks, short, strict=True))
-    axes.set_xlabel("\n".join(lines), loc="left", multialignment="left", fontsize=8)
+    axes.set_xlabel(
+        "\n".join(["The highest on this map:", *lines]),
+        loc="left",
+        multialignment="left",
+        fontsize=8,
+    )

@@ -29,8 +29,6 @@ PIXELS = 700
 #: Ours: a map of more cells than this is drawn this many times larger
 _LARGE_FROM, _LARGE_ZOOM = 1_000_000, 1.7
 SEA, NO_DATA, LAND = "#d3e4f0", "#bdbdbd", "#e6e6e6"
-#: Ours: the colours of a probability end here
-LEAST_PROBABILITY = 0.001
 HATCH = "//"
 
 
@@ -79,7 +77,7 @@ class Atlas:
     def __init__(self, site_values: SiteValues, records: pd.DataFrame | None = None) -> None:
         self.scene, self.records = site_values.scene, records
         self.arrangement = SiteArrangement(site_values.sites)
-        self.view = view = self.scene.region or _view(self.arrangement, self.scene)
+        self.view = view = _view(self.arrangement, self.scene)
         self.in_view = view.holds(self.arrangement.lon, self.arrangement.lat)
         self.stretch = np.cos(np.radians((view.south + view.north) / 2))
         self.tallness = (view.north - view.south) / ((view.east - view.west) * self.stretch)
@@ -127,9 +125,10 @@ class Atlas:
         else:
             observations = [one["observed"].to_numpy() for one in stations if one is not None]
             every = np.concatenate([one.ravel() for one in (*pictures, *observations)])
-            if fields[0].unit == "probability" and (every > 10 * LEAST_PROBABILITY).any():
-                every = np.maximum(every, LEAST_PROBABILITY)
-            scale = scales.amplitude_scale(every, colours)
+            is_chance = fields[0].unit == "probability"
+            scale = (scales.probability_scale if is_chance else scales.amplitude_scale)(
+                every, colours
+            )
         figure = self._figure(fields, pictures, stations, scale, label)
         for picture, axes in zip(pictures, figure.axes, strict=False):
             if table := self.scene._places:
@@ -162,7 +161,7 @@ class Atlas:
         """Pixels, or for dots the sites' own values."""
         values, is_intensity = field.median, field.is_intensity
         if field.unit == "probability":  # 0 is a result too, and takes the lowest colour
-            values = np.maximum(values, np.min(values[values > 0], initial=LEAST_PROBABILITY))
+            values = np.maximum(values, scales.NO_CHANCE)
         if self.sampler is None:
             return np.where(self.in_view & (is_intensity | (values > 0)), values, np.nan)
         pixels = (self.sampler if is_intensity else self.sampler.geometric)(values)
@@ -188,7 +187,7 @@ class Atlas:
         inches = (5.6 * self.zoom if len(fields) == 1 else 4.2) / max(self.tallness, 1) ** 0.5
         size = (
             inches + 0.3 + 1.3 / columns,
-            inches * self.tallness + (1.3 if self.scene._places else 0.6),
+            inches * self.tallness + (1.45 if self.scene._places else 0.6),
         )
         rows = -(-len(fields) // columns)
         figure, grid = style.grid(rows, columns, self.scene.description, size, sharey=True)
@@ -231,7 +230,7 @@ class Atlas:
             "origin": "lower",
             "interpolation": "nearest",
         }
-        ground = ListedColormap([SEA, NO_DATA if self.sampler else LAND])
+        ground = ListedColormap([SEA, LAND if self.scene._places else NO_DATA])
         axes.imshow(self.land, cmap=ground, vmin=0, vmax=1, **raster)
         beyond = field.outside_data
         if self.sampler is None:
@@ -286,7 +285,8 @@ class Atlas:
                 if self.sampler
                 else axes.scatter([], [], 30, "black", marker="x")
             )
-        if self.sampler and any((self.land & np.isnan(one)).any() for one in pictures):
+        has_gaps = self.sampler is None or any((self.land & np.isnan(x)).any() for x in pictures)
+        if has_gaps and not self.scene._places:
             entries["No data"] = Patch(facecolor=NO_DATA)
         entries["Water" if self.has_shore else "Sea"] = Patch(facecolor=SEA)
         look = {"fontsize": 8, "title_fontsize": 7, "columnspacing": 1.2, "handletextpad": 0.5}
@@ -327,9 +327,16 @@ def _area(outline: np.ndarray) -> Any:
 
 
 def _view(arrangement: SiteArrangement, scene: MapAnnotation) -> Box:
-    """A frame, not too narrow, of all the sites and, unless they are a list, the rupture."""
+    """The region; or a frame, not too narrow, of the sites and, but for a list, the rupture."""
     low = np.array([arrangement.lon.min(), arrangement.lat.min()])
     high = np.array([arrangement.lon.max(), arrangement.lat.max()])
+    if scene.region and arrangement.has_cells and arrangement.lattice:
+        # A region that cuts through cells would show a strip without data.
+        cell = np.tile([arrangement.lattice.width, arrangement.lattice.height], 2)
+        edges = np.append(low, high) + cell * [-0.5, -0.5, 0.5, 0.5]
+        return Box(*np.where(np.abs(edges - scene.region) < cell, edges, scene.region))
+    if scene.region:
+        return scene.region
     stretch = np.array([np.cos(np.radians((low[1] + high[1]) / 2)), 1])
     if scene._places or not arrangement.covers_an_area:
         least = 0.01 if scene._places else 0.15

@@ -15,17 +15,17 @@ from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.figures.curves import curves_figure, spectra_figures
 from oq_japan_gmpe.figures.design_words import model_name, said
-from oq_japan_gmpe.figures.hazard import UNMAPPED_SITES, chosen_sites
+from oq_japan_gmpe.figures.hazard import DEFAULT_SITES, UNMAPPED_SITES, chosen_sites
 from oq_japan_gmpe.figures.maps import Atlas
 from oq_japan_gmpe.figures.target_spectra import target_figure
 from oq_japan_gmpe.hazard.curves.hazard_curves import FRACTILES
 from oq_japan_gmpe.hazard.design.controlling import shown_imts
-from oq_japan_gmpe.hazard.summary import HEADLINE_CLASS
 from oq_japan_gmpe.hazard.tables import (
     HazardTables,
     at_sites,
     has_results,
     maps_of,
+    ranked_sites,
     scenario_names,
     site_names,
     spectra_at,
@@ -43,15 +43,18 @@ def draw_hazard(
 ) -> Iterator[tuple[str, Figure]]:
     """
     The curves and spectra of the result of :func:`analysis.hazard`, and the maps of its region or
-    its list. ``sites`` are numbers from its column ``site``; by default up to three are drawn. A
-    design run also has the target spectra of each. A run that kept no curves has only maps.
+    its list. ``sites`` are numbers from its column ``site``; by default those of the highest, the
+    middle and the lowest rank are drawn. A design run also has the target spectra of each. A run
+    that kept no curves has only maps.
     """
     count = len(hazard._sites)
     if not has_results(hazard):
         raise InputError("there is nothing to draw, since the job was only written (run=False)")
     if not hazard._is_large:
+        if sites is None and count > DEFAULT_SITES and len(ranked := ranked_sites(hazard)):
+            sites = list(dict.fromkeys(ranked[[0, len(ranked) // 2, -1]].tolist()))
         yield from _at_sites(hazard, chosen_sites(sites, np.arange(count)))
-    if count > (1 if hazard.scene._places else UNMAPPED_SITES):
+    if count > (1 if hazard.scene._places and not hazard.design else UNMAPPED_SITES):
         yield from _maps(hazard)
 
 
@@ -101,7 +104,7 @@ def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _maps(hazard: HazardTables) -> Iterator[tuple[str, Figure]]:
-    maps = maps_of(hazard, [HEADLINE_CLASS])
+    maps = maps_of(hazard, is_drawn=True)
     atlas = Atlas(maps["hazard_map"])
     for name, fields in maps["hazard_map"].by_quantity():
         if shown := [one for one in fields if np.isfinite(one.median).any()]:

@@ -11,6 +11,10 @@ from oq_japan_gmpe.common.intensity import CLASS_COLOURS, CLASS_LIMITS, CLASS_NA
 from oq_japan_gmpe.figures.style import three_digits
 
 MOST_STEPS = 12
+#: Ours: stands for a probability of 0, which has no logarithm
+NO_CHANCE = 1e-12
+#: Ours: the colours tell probabilities apart over this ratio
+_PROBABILITY_SPAN = 500
 #: Within a decade, from the finest
 _STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 #: JMA rounds to two decimals before it takes the class
@@ -51,6 +55,13 @@ def amplitude_scale(values: np.ndarray, colours: str = "YlOrRd") -> ColourScale:
     return ColourScale(
         edges, matplotlib.colormaps[colours](np.linspace(0.05, 0.95, len(edges) - 1))
     )
+
+
+def probability_scale(values: np.ndarray, colours: str) -> ColourScale:
+    """The same, but with one step from 0 for all the values that are far below the highest."""
+    least = np.nanmax(values, initial=NO_CHANCE) / _PROBABILITY_SPAN
+    scale = amplitude_scale(np.maximum(values, least), colours)
+    return scale._replace(edges=np.append(0, scale.edges[1:])) if (values < least).any() else scale
 
 
 def ratio_scale(values: np.ndarray) -> ColourScale:

@@ -21,6 +21,7 @@ HEADLINE_CLASS = "6-"
 #: Ours: from this rank correlation, Vs30 explains half the variance of the order. It is judged for
 #: at least this many places.
 _MOSTLY, _FEWEST_PLACES = 0.5**0.5, 5
+_FILLED = ("vs30_from_mesh", "vs30_as_given")
 
 
 class Column(NamedTuple):
@@ -34,18 +35,15 @@ class Column(NamedTuple):
 class Summary(NamedTuple):
     """The columns of a run's summary."""
 
-    #: By class, the first model's chances; and its levels, by IMT and then probability
+    #: The first model's chances by class, and all the levels with those of intensity first
     chances: Mapping[str, Column]
     levels: Sequence[Column]
-    #: By the code of each fault, the first model's medians
+    #: The medians in the same order, by the code of each fault
     scenarios: Mapping[str, Sequence[Column]]
-    #: Those of every model, in the order of the table
+    #: All the columns, in the order of the table
     every: Sequence[Column]
-
-    @property
-    def ranked_by(self) -> Column:
-        """The chance of the headline class; without intensity, the first level."""
-        return self.chances.get(HEADLINE_CLASS) or self.levels[0]
+    #: The chance of the headline class; without intensity, the first level
+    ranked_by: Column
 
 
 def scenario_medians(
@@ -115,7 +113,9 @@ def summary_of(
         for code, fields in scenarios.items()
     }
     every = [*(one for _, one in chances), *levels, *(x for y in medians.values() for x in y)]
-    return Summary(dict(chances[: len(STRONG_CLASSES)]), levels, medians, every)
+    first = dict(chances[: len(STRONG_CLASSES)])
+    by_level = levels[0]._replace(values=curves[0].at_least(poes).at_poes[:, 0])
+    return Summary(first, levels, medians, every, first.get(HEADLINE_CLASS, by_level))
 
 
 def ranks_of(summary: Summary, site_numbers: np.ndarray) -> pd.Series:
@@ -125,13 +125,15 @@ def ranks_of(summary: Summary, site_numbers: np.ndarray) -> pd.Series:
 
 
 def note_ranking(summary: Summary, places: SiteTable) -> None:
-    """Say what the rank is by, and whether the order is mostly that of the mesh's Vs30."""
+    """Say what the rank is by, and whether its order rests on a Vs30 that was not measured."""
     if len(places.sites) < 2:
         return
     note("ranked_by", column=summary.ranked_by.heading)
     ranks = ranks_of(summary, places.site_numbers).astype(float).set_axis(places.values.index)
     ranks, vs30 = ranks.dropna(), places.values["vs30"]
-    from_mesh = sum(one.rows or 0 for one in recorded("vs30_from_mesh"))
+    from_mesh, as_given = (sum(x.rows or 0 for x in recorded(code)) for code in _FILLED)
+    if as_given and vs30[ranks.index].nunique() > 1:
+        note("ranked_on_given_vs30", some=as_given)
     if len(ranks) >= _FEWEST_PLACES and from_mesh > len(ranks) / 2:
         is_varied = min(ranks.nunique(), vs30[ranks.index].nunique()) > 1
         if is_varied and (correlation := ranks.corr(vs30, "spearman")) >= _MOSTLY:

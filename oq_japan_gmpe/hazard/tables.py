@@ -30,6 +30,8 @@ MAPPED_CLASSES = ("5-", "5+", "6-", "6+")
 HEADLINE_IMTS = (INTENSITY, "PGV", "PGA", "SA(0.2)", "SA(1.0)")
 #: Ours: the significant digits in the summary of a large run, which is accurate to about 1%
 _COMPACT_DIGITS = 3
+#: Stands for a level above the curve, which leaves the highest of a spread unknown
+_ABOVE = 1e30
 _SPREAD = {"lowest": 0, "median": 0.5, "highest": 1}
 
 H = TypeVar("H", bound="HazardTables")
@@ -276,12 +278,17 @@ def sources_of(hazard: HazardTables) -> dict[str, Source]:
     return {one.code: one for one in hazard._sources}
 
 
-def maps_of(hazard: HazardTables, classes: Sequence[str] = MAPPED_CLASSES) -> dict[str, SiteValues]:
-    """The levels at each probability, and the probability of each class, by the name of a file."""
+def maps_of(hazard: HazardTables, is_drawn: bool = False) -> dict[str, SiteValues]:
+    """
+    The levels at each probability, and the probability of each class, by the name of a file. A
+    picture has only the headline class, and shows a level above the curve as the curve's highest.
+    """
+    classes = [HEADLINE_CLASS] if is_drawn else MAPPED_CLASSES
+    curves = [one.at_least(hazard.poes) if is_drawn else one for one in hazard._curves]
     years = f"in {hazard.years} yr"
     levels = [
         Field(f"{one.model}, {100 * poe:g}% {years}", *one[1:4], values)
-        for one in hazard._curves
+        for one in curves
         for poe, values in zip(hazard.poes, one.at_poes.T, strict=True)
     ]
     chances = [
@@ -323,7 +330,9 @@ def headline(hazard: HazardTables, is_spread: bool = False) -> list[tuple[str, p
 
     def by_place(values: np.ndarray) -> np.ndarray:
         found = by_row(values, hazard._site_numbers)
-        return pd.Series(found).quantile(list(_SPREAD.values())).to_numpy() if is_spread else found
+        if is_spread:
+            found = pd.Series(found).quantile(list(_SPREAD.values())).to_numpy()
+        return np.where(found < _ABOVE / 4, found, np.nan)
 
     def in_order(frames: list[pd.DataFrame]) -> pd.DataFrame:
         return pd.concat(frames) if is_spread else pd.concat(frames).sort_index(kind="stable")
@@ -341,6 +350,7 @@ def headline(hazard: HazardTables, is_spread: bool = False) -> list[tuple[str, p
         found.append((Text("chances_title", years=hazard.years), in_per_cent))
     bedrock = [one._replace(model=Text("on_bedrock", model=one.model)) for one in hazard._bedrock]
     shown = _headline_curves(hazard, [*bedrock, *hazard._curves])
+    shown = [one._replace(top=_ABOVE).at_least(hazard.poes) for one in shown]
     by_poe = []
     for index, poe in enumerate(hazard.poes if shown else ()):
         headings = [x.imt if x.imt == INTENSITY else f"{x.imt} [{x.unit}]" for x in shown]
@@ -351,6 +361,12 @@ def headline(hazard: HazardTables, is_spread: bool = False) -> list[tuple[str, p
         title = Text("levels_title", years=hazard.years)
         found.append((title, in_order(by_poe)))
     return found
+
+
+def ranked_sites(hazard: HazardTables) -> np.ndarray:
+    """The sites that have a rank, from the highest."""
+    values = pd.Series(summary_columns(hazard).ranked_by.values).dropna()
+    return values.sort_values(ascending=False, kind="stable").index.to_numpy()
 
 
 def highest_places(hazard: HazardTables, count: int) -> pd.DataFrame:

@@ -112,6 +112,16 @@ def test_no_ratio_looks_like_no_data_or_the_sea():
         assert np.abs(scale.colours[:, :3] - rgb).max(axis=1).min() > 0.12
 
 
+def test_the_lowest_colour_of_a_probability_begins_at_zero():
+    sites = pd.DataFrame({"lon": [139, 139.1, 139.2], "lat": [35.5, 35.7, 35.6]})
+    field = Field("M", "JMA", "probability", "", np.array([0, 1e-6, 0.9]))
+    figure = figures.draw_shakemap(SiteValues(sites, [field], MapAnnotation("")))["map_JMA"]
+    dots = artist(figure.axes[0], "values")
+    assert dots.norm(dots.get_array()).tolist()[:2] == [0, 0]
+    labels = [text.get_text() for text in figure.axes[-1].get_yticklabels()]
+    assert labels[0] == "0" and 0.001 < float(labels[1]) < 0.01 and labels[-1] == "1"
+
+
 def test_a_model_keeps_its_colour():
     names = [
         "ZhaoEtAl2006Asc",

@@ -8,6 +8,7 @@ import pytest
 from openquake.hazardlib.gsim.base import registry
 from openquake.hazardlib.gsim.kanno_2006 import Kanno2006Shallow
 
+from demos.national_hazard import make_model
 from oq_japan_gmpe import InputError, analysis
 from oq_japan_gmpe.hazard.nodes import near_sources, plan
 from tests import integral, jobs
@@ -65,8 +66,9 @@ def listed():
 
 
 @pytest.mark.every_engine
-def test_the_national_methods_across_a_fault(listed):
+def test_the_national_methods_across_a_fault(listed, monkeypatch):
     places, found = listed
+    monkeypatch.setenv("OQ_DISTRIBUTE", "processpool")  # where the command sets the number of tasks
     exact = run(places[::13], imts=["JMA", "PGV", "SA(0.2)", "SA(3.0)"], exact=True)
     assert_within_the_limits(found, exact)
     rows = curve_of(found, "JSHIS2017", "JMA", site := (139.4, 35.72))
@@ -93,7 +95,8 @@ def test_a_trees_ground_classes_stay_steps(tmp_path):
 def test_the_edge_of_the_south_western_term_stays_a_step():
     places = cells(136.84, 34.9, vs30=400, z1pt4=300)
     beside = places[(places["lon"] - 136.9).abs() < 0.004][:30]
-    others = analysis.SourceOptions(without=["PLE_ANNKI", "PLE_ASGMI", "LND_CGR5"])
+    groups = {group for group, *_ in make_model.GROUPS} - {"PSE_CPHL"}
+    others = analysis.SourceOptions(without=sorted(groups))
     options = {"imts": "PGA", "source_options": others}
     found, exact = run(places, **options), run(beside, **options, exact=True)
     assert_within_the_limits(found, exact)

@@ -22,6 +22,7 @@ def test_six_models_print_few_warnings_and_the_account_has_all(cli):
     printed = cli(f"hazard {MODEL} {place} --imt SA(1.0) --model {' '.join(SIX)} --format csv")
     warned = [line for line in printed.err.splitlines() if line.startswith("warning: ")]
     assert 0 < len(warned) <= 5 and len(printed.err.splitlines()) <= 7
+    assert any("beyond the data of" in line for line in warned)  # which is the last to be noted
     assert "4.98" not in printed.err and "4.98" in Path("hazard/account.csv").read_text(
         encoding="utf-8"
     )

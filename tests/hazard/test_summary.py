@@ -114,12 +114,33 @@ def test_a_list_is_dots_in_its_own_frame_on_the_meshs_coast(shelters, command):
     numbered = {x.get_text(): tuple(x.xy) for x in axes.texts if x.get_gid() == "rank"}
     highest = list(enumerate(in_order[:-6:-1].itertuples(), 1))
     assert numbered == {str(rank): (x.経度, x.緯度) for rank, x in highest}
-    assert axes.get_xlabel().splitlines() == [f"{rank}. {x.名称}" for rank, x in highest]
+    assert axes.get_xlabel().splitlines()[1:] == [f"{rank}. {x.名称}" for rank, x in highest]
     [ground] = axes.images
     land = np.asarray(ground.get_array())
     for _, lon, lat, vs30 in files.cells(third=(3, 4)):  # the lake, and its shore
         row, column = (lat - south) / (north - south), (lon - west) / (east - west)
         assert land[int(row * land.shape[0]), int(column * land.shape[1])] == bool(vs30)
+
+
+def test_a_level_above_the_curve_stays_the_highest_and_mixed_ground_is_said(tmp_path):
+    """On Vs30 100 and at a rare probability, Kanno's intensity at the fault passes 7.5."""
+    rows = [f"far {n},{138 + n / 100},36.8," for n in range(11)]
+    (tmp_path / "list.csv").write_text(
+        "\n".join(["name,lon,lat,vs30", *rows, "near,139.4,35.67,100", "no,,,"])
+    )
+    options = {"points": tmp_path / "list.csv", "vs30": 700, "poes": 0.001}
+    found = analysis.hazard(MODEL, "Kanno2006Shallow", "JMA", **options)
+    level = found.summary["JMA at 0.1% in 30 yr"]
+    assert found.curves.query("name == 'near' and level == 7.5")["poe"].item() > 0.001
+    assert level.isna().tolist() == [False] * 11 + [True] * 2
+    assert re.search(
+        r"over 12 places:\n.*\n.*lowest.*\d\n.*median.*\d\n *highest .*% +-\n", str(found)
+    )
+    drawn = figures.draw_hazard(found)
+    assert drawn["hazard_map_JMA"].axes[0].get_xlabel().splitlines()[1] == "1. near"
+    assert "near" in drawn["hazard_curves"].axes[0].get_title("left")
+    [said] = notes_of(found, "ranked_on_given_vs30")
+    assert said.values["some"] == 11
 
 
 def test_one_site_gets_no_map(cli):

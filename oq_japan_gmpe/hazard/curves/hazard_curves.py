@@ -49,13 +49,19 @@ class Curves(NamedTuple):
     chances: np.ndarray
     #: The probabilities at the lowest and the highest level that were computed, by site
     ends: np.ndarray
+    #: That highest level
+    top: float
 
     def in_gal(self) -> "Curves":
         """These curves, with levels of acceleration in gal."""
         if self.unit != "g":
             return self
         levels, at_poes = self.levels * GAL_PER_G, self.at_poes * GAL_PER_G
-        return self._replace(unit="gal", levels=levels, at_poes=at_poes)
+        return self._replace(unit="gal", levels=levels, at_poes=at_poes, top=self.top * GAL_PER_G)
+
+    def at_least(self, poes: Sequence[float]) -> "Curves":
+        """A copy with ``top`` for a level above it, so that a map or a rank keeps its site."""
+        return self._replace(at_poes=np.where(self.ends[:, 1:] > poes, self.top, self.at_poes))
 
     def of_class(self, name: str) -> np.ndarray | None:
         """The probability of an intensity class or more; None for another IMT."""
@@ -238,7 +244,7 @@ def _finished(
     shown, unit = levels.shown(tree.label, imt), tree.counted(imt)[0].unit(imt)
     chances = at(CLASS_LIMITS[-len(STRONG_CLASSES) :] if imt == INTENSITY else [])
     names = label, imt, unit, tree.component_of(imt)
-    return Curves(*names, shown, at(shown), at_poes, chances, at(fine[0][[0, -1]]))
+    return Curves(*names, shown, at(shown), at_poes, chances, at(fine[0][[0, -1]]), fine[0][-1])
 
 
 def level_at(poe: float, levels: np.ndarray, curves: np.ndarray) -> np.ndarray:

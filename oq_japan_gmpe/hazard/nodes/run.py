@@ -46,7 +46,8 @@ def interpolated_curves(
         # Each engine loads while the job before it runs.
         engines = (stack.enter_context(Engine()) for _ in plan.fine_jobs)
         waiting = next(engines, None)
-        countdown.begin(Text("at_coarse_nodes", nodes=len(plan.coarse.nodes)))
+        code = "at_coarse_nodes" if engine else "reading_calculation"
+        countdown.begin(Text(code, nodes=len(plan.coarse.nodes)))
         stored = calculate(main, folder, engine, calculation, countdown)
         assert stored is not None
         for number, fine in enumerate(plan.fine_jobs):

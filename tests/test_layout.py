@@ -31,7 +31,18 @@ LAYERS = [
 ]
 
 #: The same within ``hazard``
-STAGES = ["places", "trees", "sources", "job", "curves", "nodes", "design", "summary", "tables"]
+STAGES = [
+    "places",
+    "trees",
+    "sources",
+    "job",
+    "curves",
+    "nodes",
+    "design",
+    "summary",
+    "tables",
+    "headlines",
+]
 PUBLIC = ["", ".analysis", ".records", ".figures", ".errors", ".demos"]
 
 

@@ -10,7 +10,7 @@ from oq_japan_gmpe import figures
 from oq_japan_gmpe.analysis._map_result import MapResult
 from oq_japan_gmpe.analysis._result import Drawing, printed
 from oq_japan_gmpe.files.geotiff import has_rasterio
-from oq_japan_gmpe.hazard import tables
+from oq_japan_gmpe.hazard import headlines, tables
 from oq_japan_gmpe.hazard.tables import HazardTables
 from oq_japan_gmpe.maps.site_values import SiteValues
 from oq_japan_gmpe.notes import Text
@@ -69,18 +69,18 @@ class Hazard(HazardTables, MapResult):
         if not tables.has_results(self):
             return "\n\n".join([*parts, spelled(marked(Text("run_the_job")))])
         places, computed = len(self._site_numbers), int((self._site_numbers >= 0).sum())
-        for title, table in tables.headline(self, is_spread := places > _PRINTED_PLACES):
+        for title, table in headlines.headline(self, is_spread := places > _PRINTED_PLACES):
             title = Text("over_places", title=title, places=computed) if is_spread else title
             parts.append(f"{title}:\n{printed(table, digits=3)}")
         has_findings = self._design and len(self._sites) <= _PRINTED_FINDINGS
         if has_findings:
-            parts += tables.findings_by_site(self)
+            parts += headlines.findings_by_site(self)
         elif not self.scene.region and (places > 1 or self._scenarios):
             parts.append(self._ranking(computed))
         return "\n\n".join(parts)
 
     def _ranking(self, places: int) -> str:
-        table = tables.highest_places(self, _PRINTED_PLACES)
+        table = headlines.highest_places(self, _PRINTED_PLACES)
         column = tables.summary_columns(self).ranked_by.heading
         code = "highest_title" if places > len(table) else "ranking_title"
         title = Text(code, count=len(table), places=places, column=column)

@@ -21,6 +21,7 @@ HEADLINE_CLASS = "6-"
 #: Ours: from this rank correlation, Vs30 explains half the variance of the order. It is judged for
 #: at least this many places.
 _MOSTLY, _FEWEST_PLACES = 0.5**0.5, 5
+#: The notes that count the places whose Vs30 was filled
 _FILLED = ("vs30_from_mesh", "vs30_as_given")
 
 
@@ -59,22 +60,17 @@ def scenario_medians(
             own, mag = wanted[tree.label], ruptures["mag"].iloc[0]
             for imt, rows in scenario_motions(ruptures, tree, own).groupby("imt"):
                 medians[tree.label][own.index(imt), rows["site"]] = rows["median"]
-                beyond[tree.label][rows["site"]] |= rows["extrapolated"].to_numpy(
-                    bool, na_value=False
-                )
+                beyond[tree.label][rows["site"][rows["extrapolated"]]] = True
     note("scenario_medians", code=fault.code, name=fault.name)
     for tree in trees:
         models = [model for kind, model in tree.served() if kind == fault.group.kind]
         for model in (one for one in models if mag > one.description.capped_at):
             cap = model.description.capped_at
             note("great_earthquake_capped", model=model.label, cap=cap, mag=mag)
-        # The national methods were made for these faults.
-        if (some := beyond[tree.label].sum()) and not all(
-            x.description.follows_groups for x in models
-        ):
-            note(
-                "scenario_beyond_data", code=fault.code, model=tree.label, some=some, of=len(sites)
-            )
+        is_made_for_it = all(model.description.follows_groups for model in models)
+        if (some := beyond[tree.label].sum()) and not is_made_for_it:
+            counts = {"some": some, "of": len(sites)}
+            note("scenario_beyond_data", code=fault.code, model=tree.label, **counts)
     return [
         Field(tree.label, imt, tree.counted(imt)[0].unit(imt), tree.component_of(imt), values)
         for tree in trees

@@ -11,7 +11,7 @@ import pandas as pd
 from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.common.quantities import SPECTRA, family_of, parse_quantity
 from oq_japan_gmpe.hazard.curves.hazard_curves import Curves, CurveSet
-from oq_japan_gmpe.hazard.design.findings import comparisons, findings
+from oq_japan_gmpe.hazard.design.findings import comparisons
 from oq_japan_gmpe.hazard.design.request import DesignRequest
 from oq_japan_gmpe.hazard.design.tables import tables_in_gal
 from oq_japan_gmpe.hazard.sources.national_model import WEIGHTS_FILE
@@ -30,9 +30,6 @@ MAPPED_CLASSES = ("5-", "5+", "6-", "6+")
 HEADLINE_IMTS = (INTENSITY, "PGV", "PGA", "SA(0.2)", "SA(1.0)")
 #: Ours: the significant digits in the summary of a large run, which is accurate to about 1%
 _COMPACT_DIGITS = 3
-#: Stands for a level above the curve, which leaves the highest of a spread unknown
-_ABOVE = 1e30
-_SPREAD = {"lowest": 0, "median": 0.5, "highest": 1}
 
 H = TypeVar("H", bound="HazardTables")
 
@@ -183,7 +180,7 @@ def _rounded(values: np.ndarray) -> np.ndarray:
 
 def summary_columns(hazard: HazardTables) -> Summary:
     """The columns of the summary. Of a design run's many IMTs, it has the headline ones."""
-    curves = _headline_curves(hazard, hazard._curves) if hazard._design else hazard._curves
+    curves = headline_curves(hazard, hazard._curves) if hazard._design else hazard._curves
     return summary_of(curves, hazard._scenarios, hazard.poes, hazard.years)
 
 
@@ -253,18 +250,6 @@ def scenario_names(hazard: HazardTables) -> dict[str, str]:
     return {} if rows is None else dict(zip(rows["code"], rows["scenario"], strict=True))
 
 
-def findings_by_site(hazard: HazardTables) -> list[str]:
-    """For each site with target spectra, a paragraph on how those of its first model compare."""
-    found = []
-    for site, name in site_names(hazard).items():
-        spectra, periods = spectra_at(hazard, site), hazard._request.periods
-        for model, ground in list(spectra)[:1]:
-            if said := findings(spectra, (model, ground), scenario_names(hazard), periods):
-                title = Text("findings_title", place=name, model=model, ground=ground)
-                found.append("\n".join([f"{title}:", *said]))
-    return found
-
-
 def at_sites(hazard: HazardTables, sites: Sequence[int]) -> HazardTables:
     """The result for some sites alone, with its tables in the layout of a calculation's."""
     names = site_names(hazard)
@@ -293,7 +278,7 @@ def maps_of(hazard: HazardTables, is_drawn: bool = False) -> dict[str, SiteValue
     ]
     chances = [
         Field(f"{one.model}, {name} or more {years}", one.imt, "probability", one.component, poes)
-        for one, name, poes in _class_chances(hazard, classes)
+        for one, name, poes in class_chances(hazard, classes)
     ]
     kinds = {"hazard_map": (levels, "level"), "probability_map": (chances, "poe")}
     listed = hazard._places if hazard._places.is_list else None
@@ -304,7 +289,7 @@ def maps_of(hazard: HazardTables, is_drawn: bool = False) -> dict[str, SiteValue
     }
 
 
-def _class_chances(
+def class_chances(
     hazard: HazardTables, classes: Sequence[str]
 ) -> list[tuple[Curves, str, np.ndarray]]:
     """Each model's curves of intensity, with a class and its probability at each site."""
@@ -312,7 +297,7 @@ def _class_chances(
     return [(one, name, poes) for one, name, poes in found if poes is not None]
 
 
-def _headline_curves(hazard: HazardTables, curves: Sequence[Curves]) -> Sequence[Curves]:
+def headline_curves(hazard: HazardTables, curves: Sequence[Curves]) -> Sequence[Curves]:
     """Those of the curves that a line has room for."""
     if hazard._design:
         curves = [one for one in curves if one.component != "vertical"] or curves
@@ -321,67 +306,7 @@ def _headline_curves(hazard: HazardTables, curves: Sequence[Curves]) -> Sequence
     return [one for one in curves if one.imt in {*HEADLINE_IMTS, *hazard._request.imts}] or curves
 
 
-def headline(hazard: HazardTables, is_spread: bool = False) -> list[tuple[str, pd.DataFrame]]:
-    """
-    Titles and small tables, with a row for each place and model. In a spread, the places are the
-    lowest, the median and the highest value.
-    """
-    names = np.array(list(_SPREAD)) if is_spread else hazard._places.names.to_numpy()
-
-    def by_place(values: np.ndarray) -> np.ndarray:
-        found = by_row(values, hazard._site_numbers)
-        if is_spread:
-            found = pd.Series(found).quantile(list(_SPREAD.values())).to_numpy()
-        return np.where(found < _ABOVE / 4, found, np.nan)
-
-    def in_order(frames: list[pd.DataFrame]) -> pd.DataFrame:
-        return pd.concat(frames) if is_spread else pd.concat(frames).sort_index(kind="stable")
-
-    def table(columns: list[tuple[Curves, str, np.ndarray]]) -> pd.DataFrame:
-        by_model: dict[str, dict[str, np.ndarray]] = {}
-        for one, heading, values in columns:
-            by_model.setdefault(one.model, {})[heading] = by_place(values)
-        frames = [pd.DataFrame({"place": names, "model": x, **own}) for x, own in by_model.items()]
-        return in_order(frames)
-
-    found: list[tuple[str, pd.DataFrame]] = []
-    if chances := _class_chances(hazard, MAPPED_CLASSES):
-        in_per_cent = table([(one, name, 100 * poes) for one, name, poes in chances])
-        found.append((Text("chances_title", years=hazard.years), in_per_cent))
-    bedrock = [one._replace(model=Text("on_bedrock", model=one.model)) for one in hazard._bedrock]
-    shown = _headline_curves(hazard, [*bedrock, *hazard._curves])
-    shown = [one._replace(top=_ABOVE).at_least(hazard.poes) for one in shown]
-    by_poe = []
-    for index, poe in enumerate(hazard.poes if shown else ()):
-        headings = [x.imt if x.imt == INTENSITY else f"{x.imt} [{x.unit}]" for x in shown]
-        rows = table([(x, y, x.at_poes[:, index]) for x, y in zip(shown, headings, strict=True)])
-        rows.insert(2, "chance", f"{100 * poe:g}%")
-        by_poe.append(rows)
-    if by_poe:
-        title = Text("levels_title", years=hazard.years)
-        found.append((title, in_order(by_poe)))
-    return found
-
-
 def ranked_sites(hazard: HazardTables) -> np.ndarray:
     """The sites that have a rank, from the highest."""
     values = pd.Series(summary_columns(hazard).ranked_by.values).dropna()
     return values.sort_values(ascending=False, kind="stable").index.to_numpy()
-
-
-def highest_places(hazard: HazardTables, count: int) -> pd.DataFrame:
-    """The places of the highest rank, with what it is by and the first median of each scenario."""
-    found, numbers = summary_columns(hazard), hazard._site_numbers
-    ranks = ranks_of(found, numbers).dropna().sort_values(kind="stable")[:count]
-    places, rows = hazard._places, ranks.index.to_numpy()
-    table = {
-        "rank": ranks,
-        "place": places.names_at(rows),
-        "vs30": places.values["vs30"].iloc[rows],
-    }
-    if HEADLINE_CLASS in found.chances:
-        heading, values = found.chances[HEADLINE_CLASS]
-        table[f"{heading} [%]"] = 100 * values[numbers[rows]]
-    for heading, values in (found.levels[0], *(x for y in found.scenarios.values() for x in y[:1])):
-        table[heading] = values[numbers[rows]]
-    return pd.DataFrame({name: np.asarray(values) for name, values in table.items()})

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from oq_japan_gmpe import analysis, figures
-from tests import integral
+from tests import integral, jobs
 from tests import national as files
 from tests.figures.test_maps import artist
 from tests.hazard.test_hazard import LIST, MODEL, SITES, national
@@ -86,6 +86,15 @@ def test_two_models_without_intensity_in_gal(shelters):
             found.summary[f"ASG02 {imt} [gal], {model}"], rows["median"], 1e-4
         )
     assert notes_of(found, "scenario_beyond_data")
+
+
+def test_a_trees_scenario_is_its_weighted_median_intensity(shelters, tmp_path):
+    models, tree = ["KawashimaEtAl1984", "JSHIS2017"], tmp_path / "tree.xml"
+    tree.write_text(jobs.logic_tree(models, '"gmpeModel" applyToTectonicRegionType="*"'))
+    found = analysis.hazard(MODEL, imts="JMA", logic_tree=tree, scenarios="ANN13", **shelters)
+    fault = analysis.NamedFault(MODEL, "ANN13")
+    each = [analysis.shakemap(x, "JMA", fault=fault, **shelters).medians["median"] for x in models]
+    np.testing.assert_allclose(found.summary["ANN13 JMA"], np.mean(each, axis=0), atol=1e-3)
 
 
 def test_a_measured_vs30_is_not_called_inferred(shelters):

@@ -13,7 +13,7 @@ from oq_japan_gmpe.hazard.curves.contributions import Exceedances, motions_by_br
 from oq_japan_gmpe.hazard.job.classical import AVERAGED, ClassicalJob, branches_of
 from oq_japan_gmpe.hazard.sources.types import Characteristic, MutexSource, Source
 from oq_japan_gmpe.hazard.trees.logic_trees import LogicTree
-from oq_japan_gmpe.models.logic_tree import mixture
+from oq_japan_gmpe.models.logic_tree import weighted_median
 from oq_japan_gmpe.models.ranges import marks, outside_data
 from oq_japan_gmpe.notes import muted, note
 from oq_japan_gmpe.ruptures.earthquake import fault_earthquake
@@ -129,11 +129,11 @@ def _motions(scenarios: pd.DataFrame, tree: LogicTree) -> Iterator[pd.DataFrame]
         beyond = {label: outside_data(model, rows) for label, model in models.items()}
         for imt, own in branches.items():
             means, sigmas = np.stack([motions[x.named.label, imt] for x in own], axis=1)
-            centre, sigma = mixture([x.weight for x in own], means, sigmas)
+            median, sigma = weighted_median(imt, [x.weight for x in own], np.exp(means), sigmas)
             outside = np.any([beyond[x.in_job.label] for x in own], axis=0)
             is_known = all(x.in_job.description.knows_range for x in own)
             case = {"site": rows["sids"], "code": rows["code"], "imt": imt}
             extrapolated = pd.array(marks(outside, is_known), "boolean")
             yield pd.DataFrame(
-                {**case, "median": np.exp(centre), "sigma": sigma, "extrapolated": extrapolated}
+                {**case, "median": median, "sigma": sigma, "extrapolated": extrapolated}
             )

@@ -124,10 +124,8 @@ class _Trial:
     def _motions(self, rows: pd.DataFrame) -> Iterator[tuple[_Key, np.ndarray]]:
         # The intensity stays at 4 over a range of PGV, so it would not turn back exactly.
         asked = {
-            (label, imt): "PGV"
-            if imt == INTENSITY and x.description.intensity_from == "PGV"
-            else imt
-            for (label, imt), x in self._models.items()
+            (label, imt): (imt == INTENSITY and model.description.intensity_from) or imt
+            for (label, imt), model in self._models.items()
         }
         branches: dict[str, list[Branch]] = {}
         for key, model in self._models.items():
@@ -161,10 +159,8 @@ def _kinds(
             break
         more = np.setdiff1d(np.linspace(tried[gaps], tried[gaps + 1], 18).astype(int), tried)
         places = np.searchsorted(tried, more)
-        tried, motions = (
-            np.insert(tried, places, more),
-            np.insert(motions, places, motions_at(more), 0),
-        )
+        motions = np.insert(motions, places, motions_at(more), axis=0)
+        tried = np.insert(tried, places, more)
     differences = motions - motions[references]
     middles = (differences.max(axis=2) + differences.min(axis=2)) / 2
     if len(tried) < len(values):

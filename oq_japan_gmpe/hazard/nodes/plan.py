@@ -35,7 +35,7 @@ from oq_japan_gmpe.models.model import Model
 from oq_japan_gmpe.notes import Text, note
 from oq_japan_gmpe.sites.table import table_of
 
-#: Ours, from benchmarks/README.md: the time of a fine node, and that to start the fine job, in
+#: Ours, roughly as in a city: the time of a fine node, and that to start the fine job, in
 #: units of the time of one more site in the main job
 _FINE_NODE, _FINE_JOB = 0.15, 400
 #: The distances whose only steep places are a rupture and its epicentre. Our rvolc is always 0.

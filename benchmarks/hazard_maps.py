@@ -18,7 +18,7 @@ REGIONS = {
     "Matsumoto, on a very active fault": "137.9 36.15 138.06 36.29",
     "Shizuoka, above the Nankai rupture": "138.34 34.93 138.5 35.07",
     "Tokyo, above two plates": "139.66 35.6 139.82 35.74",
-    "Nayoro, with background alone": "142.38 44.3 142.54 44.44",
+    "Nayoro, far from any likely fault": "142.38 44.3 142.54 44.44",
 }
 IMTS = "JMA PGV PGA SA(1.0) SA(3.0)"
 LISTED = 100_000

@@ -63,7 +63,7 @@ class User:
 
     def start_long(self):
         """The command, and then its engine and their workers, once those have begun."""
-        command = self.start(LONG)
+        command = self.start(f"{LONG} --exact")
         wait_for(lambda: len(command.children(recursive=True)) > 2 and self.jobs())
         [engine] = command.children()
         self.started += (others := [engine, *engine.children(recursive=True)])
@@ -103,6 +103,16 @@ def test_the_engine_ends_with_a_command_that_was_killed_outright(user):
     command.kill()
     wait_for(lambda: not alive(others), 60)
     assert user.jobs() in (["aborted"], ["failed"])
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL], ids=["kill", "outright"])
+def test_the_engine_that_waits_for_the_fine_job_ends_too(user, number):
+    command = user.start(LONG)
+    wait_for(lambda: len(command.children()) == 2, 120)
+    user.started += (engines := command.children())
+    command.send_signal(number)
+    wait_for(lambda: not alive(engines), 60)
+    assert not (user.home / "long").exists()
 
 
 def test_an_engine_that_cannot_end_by_itself_still_closes_its_job(user):

@@ -191,8 +191,10 @@ def hazard(
         curves, stored, designed = None, None, {}
         if nodes:
             curves = interpolated_curves(nodes, folder, engine, calculation, steps, is_large)
-        elif stored := calculate(job, folder, engine, calculation, countdown_for(job, engine)):
-            curves = curves_from(job, rate_sum(job, stored.rates), steps)
+        else:
+            countdown = countdown_for(job, engine) if calculation is None else None
+            if stored := calculate(job, folder, engine, calculation, countdown):
+                curves = curves_from(job, rate_sum(job, stored.rates), steps)
         if curves:
             account_for_gaps(curves, job, places)
             if design and stored:

@@ -157,6 +157,7 @@ def test_a_japanese_report_and_its_figures_have_no_english(listed, in_japanese):
     assert found - ALLOWED - set(re.findall(r"[A-Za-z-]+", own)) == set()
     assert 'lang="ja"' in page and "告示スペクトル" in page and "[g]" not in page
     appendix = " ".join(sections(page)[-1][1]).partition("出典")[0]
+    appendix = appendix.replace(f"「{listed.summary['ranked_by'][0]}」", "")  # a heading of a table
     assert not re.findall(r"(?<!-)\b(?:the|is|of|crustal|average|with)\b(?! DataFrame)", appendix)
     [label] = figures.draw_hazard(listed, [0])["target_spectra_site0"].texts[:1]
     assert "工学的基盤" in label.get_text()

@@ -216,7 +216,11 @@ def test_levels_and_spectra_lie_on_the_integrals_curve(by_papers):
         relation = papers(relations.molas_yamazaki, "SA", period, bounds, site, **options)
         above, below = integral.curve(relation, site, 50)
         assert above > poe > below
-    assert set(figures.draw_hazard(result)) == {"hazard_curves", "uniform_hazard_SA"}
+    maps = {
+        "probability_map_JMA",
+        *(f"hazard_map_{x}" for x in ("JMA", "SA_0.2", "SA_1.0", "SV_1.0")),
+    }
+    assert set(figures.draw_hazard(result)) == {"hazard_curves", "uniform_hazard_SA", *maps}
 
 
 @pytest.mark.xdist_group("by_papers")

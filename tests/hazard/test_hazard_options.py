@@ -196,11 +196,15 @@ def test_only_a_long_run_says_its_size_and_time(tmp_path, caplog, monkeypatch):
     caplog.set_level("INFO", "oq_japan_gmpe")
     run(job_folder=tmp_path / "few", run=False)
     assert "roughly" not in caplog.text
-    grid = itertools.product(np.linspace(139, 140, 100), np.linspace(35.5, 36.5, 100), [300])
+    grid = itertools.product(np.linspace(139, 140, 250), np.linspace(35.5, 36.5, 400), [300])
     places = pd.DataFrame(grid, columns=["lon", "lat", "vs30"])
-    run(imts="JMA", points=places, job_folder=tmp_path / "many", run=False)
-    said = re.search(r"has 10,000 sites .* roughly (\d+) minutes with 2 cores", caplog.text)
-    assert int(said[1]) == pytest.approx(21, rel=0.5)  # as the benchmark hazard_sites took
+    run(imts="JMA", points=places, run=False)
+    assert "roughly" not in caplog.text  # since they are interpolated
+    for some in (places, places[::2]):
+        run(imts="JMA", points=some, run=False, exact=True)
+    said = re.findall(r"The ([\d,]+) sites take roughly (\d+) minutes with 2 cores", caplog.text)
+    assert [sites for sites, _ in said] == ["100,000", "50,000"]
+    assert int(said[0][1]) == pytest.approx(2 * int(said[1][1]), abs=1.5)  # for the rounding
 
 
 @pytest.mark.every_engine

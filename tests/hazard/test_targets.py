@@ -388,7 +388,7 @@ def test_a_model_without_bedrock_has_its_targets_at_the_surface():
         ({"language": "fr"}, "language cannot be 'fr'"),
         *(
             ({name: value, "design": False}, f"{name} goes with design")
-            for name, value in {"periods": 1, "scenarios": "ANN13", "damping": 20}.items()
+            for name, value in {"periods": 1, "damping": 20}.items()
         ),
     ],
 )

@@ -46,11 +46,12 @@ def countdown_of(seconds: Sequence[float], sites: int) -> Countdown:
 
 
 def countdown_for(job: ClassicalJob, engine: Engine | None) -> Countdown | None:
-    """The countdown of a run that is this one job, if it runs here and at more than a few sites."""
-    if engine is None or len(job.sites) <= FEW_SITES:
+    """The same for one job with more than a few sites. With an ``engine``, it has begun."""
+    if len(job.sites) <= FEW_SITES:
         return None
     countdown = countdown_of([seconds_of(job)], len(job.sites))
-    countdown.begin(Text("running_engine"))
+    if engine:
+        countdown.begin(Text("running_engine"))
     return countdown
 
 

@@ -34,13 +34,14 @@ def interpolated_curves(
     The main job runs or is read as any other, and then the fine jobs run here. A large run keeps no
     levels but the typed ones, and no branches.
     """
-    if engine is None and calculation is None:
-        calculate(plan.main_job, folder, None, None)
-        return None
     job, main = plan.job, plan.main_job
     values = len(job.sites) * job.rate_count
-    seconds = [seconds_of(main) if engine else 0, *map(seconds_of, plan.fine_jobs), _LEVEL * values]
+    first = seconds_of(main) if calculation is None else 0
+    seconds = [first, *map(seconds_of, plan.fine_jobs), _LEVEL * values]
     countdown = countdown_of(seconds, len(job.sites))
+    if engine is None and calculation is None:
+        calculate(main, folder, None, None)
+        return None
     interpolator = Interpolator(plan)
     with contextlib.ExitStack() as stack:
         # Each engine loads while the job before it runs.

@@ -38,12 +38,12 @@ def draw_shakemap(
 ) -> Iterator[tuple[str, Figure]]:
     """
     Maps of the medians, under the result of :func:`analysis.records_on_map` if it is given;
-    and of their ratios to the first model's, or for intensity their differences.
+    and of their ratios to the first model's, or for intensity their differences. One site has none.
     """
     if isinstance(result, ShakeMapTables):
         records = result.records if records is None else records
         result = SiteValues.from_table(result.medians, result.scene)
-    return field_figures(result, records)
+    return field_figures(result, records) if len(result.sites) > 1 else iter(())
 
 
 @style.collected
@@ -58,9 +58,7 @@ def draw_site_model(sites: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
 def field_figures(
     site_values: SiteValues, records: pd.DataFrame | None = None
 ) -> Iterator[tuple[str, Figure]]:
-    """For each IMT, the models side by side, and each against the first. One site gets no map."""
-    if len(site_values.sites) == 1:
-        return
+    """For each IMT, the models side by side, and each against the first."""
     atlas = Atlas(site_values, records)
     for name, fields in site_values.by_quantity():
         first, *others = fields

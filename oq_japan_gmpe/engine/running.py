@@ -14,6 +14,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from oq_japan_gmpe.common.cores import usable_cores
 from oq_japan_gmpe.common.progress import SECONDS_BETWEEN_REPORTS, Countdown, alert, report
 from oq_japan_gmpe.engine.job_process import GRACE, signal_group
 from oq_japan_gmpe.errors import InputError
@@ -81,7 +82,7 @@ class Engine:
         alone = is_small and is_local
         distribute = {"OQ_DISTRIBUTE": "no"} if alone else {}
         arguments = [job_ini.name]
-        if countdown and is_local and not alone and (os.cpu_count() or 1) * 2 < _COUNTED_TASKS:
+        if countdown and is_local and not alone and 2 * usable_cores() < _COUNTED_TASKS:
             arguments += ["-c", str(_COUNTED_TASKS)]  # concurrent_tasks
         with scratch_folder() as scratch:
             notes = scratch / "notes"

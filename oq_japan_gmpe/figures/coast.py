@@ -38,8 +38,8 @@ def is_land(lons: np.ndarray, lats: np.ndarray) -> np.ndarray:
 def by_mesh(land: np.ndarray, lons: np.ndarray, lats: np.ndarray, codes: np.ndarray) -> np.ndarray:
     """The same raster by the cells of J-SHIS's mesh, which knows the shore better, in its tiles."""
     pixels = cells.codes_at(*np.meshgrid(lons, lats))
-    in_tile = np.isin(pixels // 10**6, pd.unique(codes // 10**6))
-    return np.where(in_tile, pd.Index(pixels.ravel()).isin(codes).reshape(pixels.shape), land)
+    is_cell = pd.Index(pixels.ravel()).isin(codes).reshape(pixels.shape)
+    return np.where(cells.in_tiles_of(pixels, codes), is_cell, land)
 
 
 def cells_around(mesh: Path | None, view: Box) -> np.ndarray | None:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from oq_japan_gmpe.figures.landmarks import HALO
 from oq_japan_gmpe.figures.scales import ColourScale
@@ -32,7 +33,7 @@ def draw_dots(
 
 
 def name_highest(
-    axes: Any, places: np.ndarray, values: np.ndarray, sites: np.ndarray, table: SiteTable
+    axes: Any, places: np.ndarray, values: np.ndarray, sites: pd.Index, table: SiteTable
 ) -> None:
     """Number the highest of the ``table``'s ``sites`` on the map, and list their names below it."""
     highest = np.argsort(-values, kind="stable")[: min(NAMED_PLACES, np.isfinite(values).sum())]
@@ -45,9 +46,8 @@ def name_highest(
         turn = 2 * np.pi * number / NAMED_PLACES
         offset = _LEADER * np.sin(turn), _LEADER * np.cos(turn)
         axes.annotate(str(rank), places[:, site], offset, arrowprops=line, **look)
-    names = table.names_at(
-        np.array([np.argmax(table.site_numbers == x) for x in sites[highest]], int)
-    )
+    rows = [np.argmax(table.site_numbers == site) for site in sites[highest]]
+    names = table.names_at(np.array(rows, int))
     short = (x if len(x) <= _LONGEST_NAME else f"{x[: _LONGEST_NAME - 1]}…" for x in names)
     lines = (f"{rank}. {name}" for rank, name in zip(ranks, short, strict=True))
     axes.set_xlabel(

@@ -91,7 +91,7 @@ class Atlas:
         self.sampler = None
         #: Whether the coast is that of J-SHIS's mesh
         self.has_shore = False
-        self.sites = site_values.sites.index.to_numpy(int)
+        self.sites = site_values.sites.index
         if self.scene._places:
             if (codes := coast.cells_around(self.scene._mesh, view)) is not None:
                 self.land = coast.by_mesh(self.land, self.lons, self.lats, codes)
@@ -110,8 +110,7 @@ class Atlas:
     def _within_mesh(self, sites: pd.DataFrame) -> np.ndarray:
         x, y = np.meshgrid(self.lons, self.lats)
         lon, lat = self.arrangement.lon, self.arrangement.lat
-        tiles = pd.unique(sites["mesh_code"].to_numpy() // 10**6)
-        in_tile = np.isin(cells.codes_at(x, y) // 10**6, tiles)
+        in_tile = cells.in_tiles_of(cells.codes_at(x, y), sites["mesh_code"].to_numpy())
         return in_tile & Box(lon.min(), lat.min(), lon.max(), lat.max()).holds(x, y)
 
     def values(self, fields: Sequence[Field], label: str, colours: str = "YlOrRd") -> Figure:

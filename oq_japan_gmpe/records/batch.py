@@ -4,7 +4,6 @@ import collections
 import contextlib
 import itertools
 import multiprocessing
-import os
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from typing import Any, NamedTuple
@@ -12,6 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.common.cores import usable_cores
 from oq_japan_gmpe.common.progress import track
 from oq_japan_gmpe.files.record_flags import parse_flags
 from oq_japan_gmpe.files.staging import AnyPath, staged_file
@@ -78,7 +78,7 @@ def measure_files(
     If no record can be measured, an existing flatfile is left as it is.
     """
     given = Supplements(stations, events, windows, rupture, sensor, unit, dt, site_columns, crs)
-    workers = _usable_cores() if workers is None else int(number("workers", workers, 1))
+    workers = usable_cores() if workers is None else int(number("workers", workers, 1))
     written = 0
     with recording(), collect(paths, given, flatfile) as found:
         if total := len(found.records):
@@ -94,10 +94,6 @@ def measure_files(
 def _note_stand_ins(headers: list[dict[str, Any]]) -> None:
     note("measured_as_points", sum("rrup" not in header for header in headers))
     note("mag_repeats_jma", sum(one.get("mag", 0) == one.get("mag_jma") for one in headers))
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _measure_one(task: tuple[Pending, Settings]) -> _Result:

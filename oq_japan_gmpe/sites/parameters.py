@@ -23,8 +23,8 @@ from oq_japan_gmpe.common.site_parameters import (
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.jshis.deep_structure import depths_at
 from oq_japan_gmpe.files.tables import Table
-from oq_japan_gmpe.notes import Account, count, note
-from oq_japan_gmpe.sites.mesh import with_mesh_vs30
+from oq_japan_gmpe.notes import Account, Text, count, note
+from oq_japan_gmpe.sites.mesh import NEAREST_CELL, with_mesh_vs30
 from oq_japan_gmpe.sites.request import SiteRequest
 from oq_japan_gmpe.sites.table import SiteTable
 
@@ -137,6 +137,7 @@ def _account_for_blanks(table: SiteTable, request: SiteRequest) -> None:
     for name in needed:
         lacking = values[name].isna() & values["lon"].notna()
         if name == "vs30":
-            note("vs30_missing", lacking, path=table.path)
+            cause = Text("off_the_mesh", km=NEAREST_CELL) if request.site_model else ""
+            note("vs30_missing", lacking, path=table.path, cause=cause)
         else:
             note("parameter_missing", lacking, path=table.path, name=name)

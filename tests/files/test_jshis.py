@@ -122,6 +122,7 @@ def test_points_take_their_cell_or_one_nearby(folder):
     ]
     assert codes(caught) == ["nearest_cell_taken", "vs30_missing"]
     assert list(caught[1].message.note.labels) == [5]
+    assert "the mesh has none within 1 km, as at sea" in str(caught[1].message)
 
 
 def test_a_rerun_removes_only_its_own_unchanged_files(tmp_path):

@@ -192,7 +192,7 @@ def realizations(levels, site):
 
 
 def test_only_a_long_run_says_its_size_and_time(tmp_path, caplog, monkeypatch):
-    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: {0, 1}, raising=False)
     caplog.set_level("INFO", "oq_japan_gmpe")
     run(job_folder=tmp_path / "few", run=False)
     assert "roughly" not in caplog.text

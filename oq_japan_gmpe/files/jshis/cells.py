@@ -62,6 +62,11 @@ def codes_at(lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
     return np.where((uu >= 0) & (uu < 100), pp * 10**8 + uu * 10**6 + within + a * 10 + b, 0)
 
 
+def in_tiles_of(codes: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Which of the cells lie in a tile that has one of the ``others``."""
+    return np.isin(codes // 10**6, pd.unique(others // 10**6))
+
+
 def tile_box(tile: int) -> Box:
     """The area of a four-digit tile."""
     pp, uu = divmod(tile, 100)

@@ -1,12 +1,12 @@
 """How long a hazard job takes, from its ruptures and the sites that each of them reaches."""
 
-import os
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 from openquake.hazardlib import geo
 from scipy.spatial.distance import cdist
 
+from oq_japan_gmpe.common.cores import usable_cores
 from oq_japan_gmpe.common.progress import Countdown, announce, in_words
 from oq_japan_gmpe.engine.running import Engine
 from oq_japan_gmpe.hazard.job.classical import ClassicalJob
@@ -33,7 +33,7 @@ def is_small(job: ClassicalJob) -> bool:
 
 def seconds_of(job: ClassicalJob) -> float:
     """The rough time of the job on this machine."""
-    return _START + (_work(job) if is_small(job) else _POOL + _work(job) / _cores())
+    return _START + (_work(job) if is_small(job) else _POOL + _work(job) / usable_cores())
 
 
 def countdown_of(seconds: Sequence[float], sites: int) -> Countdown:
@@ -41,7 +41,8 @@ def countdown_of(seconds: Sequence[float], sites: int) -> Countdown:
     if sum(seconds) >= _LONG:
         for reason in recorded("site_by_site"):  # while the user can still act on it
             announce(reason.text())
-        announce(Text("long_job", sites=sites, time=in_words(sum(seconds)), cores=_cores()))
+        time = in_words(sum(seconds))
+        announce(Text("long_job", sites=sites, time=time, cores=usable_cores()))
     return Countdown(seconds)
 
 
@@ -53,10 +54,6 @@ def countdown_for(job: ClassicalJob, engine: Engine | None) -> Countdown | None:
     if engine:
         countdown.begin(Text("running_engine"))
     return countdown
-
-
-def _cores() -> int:
-    return os.cpu_count() or 1
 
 
 def _work(job: ClassicalJob) -> float:

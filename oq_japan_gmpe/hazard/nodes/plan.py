@@ -84,7 +84,7 @@ def plan_nodes(job: ClassicalJob) -> NodePlan | None:
     sites, places = len(job.sites), on_lattice(job.sites).assign(ground=0)
     if sites <= _FINE_JOB:
         return None
-    if sites <= _FINE_JOB + len(stencil(places, COARSE).nodes):
+    if sites <= _FINE_JOB + squares_of(places, COARSE)[1].shape[1]:  # each needs a node at least
         note("site_by_site_is_faster")
         return None
     models = [model for tree in job.trees for model in tree.models]

@@ -32,7 +32,13 @@ from oq_japan_gmpe.hazard.job.assumptions import (
     edition_of,
     note_method,
 )
-from oq_japan_gmpe.hazard.job.calculation import calculate, check_size, contents_of, site_count
+from oq_japan_gmpe.hazard.job.calculation import (
+    calculate,
+    cells_of,
+    check_size,
+    contents_of,
+    site_count,
+)
 from oq_japan_gmpe.hazard.job.classical import ClassicalJob, stored_parameters
 from oq_japan_gmpe.hazard.job.levels import USUAL_POES, Levels, checked_poes, is_rare
 from oq_japan_gmpe.hazard.job.limits import note_limits, require_planes
@@ -152,7 +158,9 @@ def hazard(
         check_size(len(places.sites), design)
 
         sources = NationalModel(jshis, years, source_options or SourceOptions())
-        whole, near = sources.sources, filter_sources(sources, places.sites, distance)
+        whole, by_epicentre = sources.sources, chosen.ignores_depth
+        computed = cells_of(calculation) if by_epicentre and calculation is not None else set()
+        near = filter_sources(sources, places.sites, distance, by_epicentre, computed)
         faults = named_faults(sources.faults, wanted.scenarios)
         kinds = {one.group.kind for one in sources.sources} | {one.group.kind for one in faults}
         chosen = narrowed(chosen, names, kinds, places.sites)
@@ -160,6 +168,7 @@ def hazard(
         require_planes(chosen.trees, sources.sources)
         trees, sites, named = plan.for_job(chosen, sources.sources, faults, places.sites)
         note_limits(chosen, sources.sources, near, places)
+        del near  # whose index of millions of sites would stay in memory beside the engine
         note_method(chosen, truncation)
         factors = depth_factors(chosen.trees, places)
         steps, folder = Levels(trees, names, listed(levels), gal), JobFolder(job_folder)

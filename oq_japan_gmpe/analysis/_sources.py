@@ -91,7 +91,8 @@ def write_source_model(
             sources.note_gaps()
         else:
             sites = grid_sites(name.region, _REGION_SPACING)
-            filter_sources(sources, sites, MaximumDistance(max_distance))
+            # The user's own job can have any model.
+            filter_sources(sources, sites, MaximumDistance(max_distance), by_epicentre=True)
         files = JobFolder()
         result = SourceModel(write_for_engine(sources, tree, files.path, name), account)
     result._job, result._years = files, sources.years

@@ -29,6 +29,9 @@ _HARMLESS = {
 #: The words for a difference in each part of a rupture's row
 _ASPECTS = ("another region type", "other magnitudes", "another geometry", "other rates")
 
+#: A longitude and a latitude, in ten-thousandths of a degree
+Epicentre = tuple[int, int]
+
 
 def job_differences(store: Any, job_ini: Path, sources: Path) -> list[str]:
     """In words, how the calculation differs from a job with one file of ``sources``."""
@@ -48,6 +51,18 @@ def job_differences(store: Any, job_ini: Path, sources: Path) -> list[str]:
         *_of_ruptures(_by_source(_stored_groups(store)), _by_source(groups)),
         *_of_models(store["full_lt"].gsim_lt, tree),
     ]
+
+
+def epicentre_of(lon: float, lat: float) -> Epicentre:
+    """A position in a form that survives the engine's files."""
+    return round(lon * 1e4), round(lat * 1e4)
+
+
+def stored_epicentres(store: Any) -> set[Epicentre]:
+    """The positions of a calculation's point sources."""
+    groups = _stored_groups(store) if "_csm" in store else []
+    points = (point for group in groups for one in group if one.code in b"PM" for point in one)
+    return {epicentre_of(point.location.x, point.location.y) for point in points}
 
 
 def _some(names: Iterable[str]) -> str:

@@ -13,7 +13,7 @@ from oq_japan_gmpe.figures import style
 from oq_japan_gmpe.figures.coast import draw_coast
 from oq_japan_gmpe.figures.design_words import named
 from oq_japan_gmpe.figures.landmarks import draw_scale_bar
-from oq_japan_gmpe.hazard.sources.source_filter import CELL
+from oq_japan_gmpe.hazard.sources.merged_cells import CELL
 from oq_japan_gmpe.hazard.sources.types import Background, Recurring, Source
 from oq_japan_gmpe.notes import Text
 from oq_japan_gmpe.ruptures.faults import planes_of

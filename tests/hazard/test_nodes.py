@@ -8,11 +8,18 @@ import pytest
 from openquake.hazardlib.gsim.base import registry
 from openquake.hazardlib.gsim.kanno_2006 import Kanno2006Shallow
 
-from demos.national_hazard import make_model
 from oq_japan_gmpe import InputError, analysis
 from oq_japan_gmpe.hazard.nodes import near_sources, plan
 from tests import integral, jobs
-from tests.hazard.test_hazard import MODEL, SITES, assert_near_the_integral, curve_of, national
+from tests.hazard.test_hazard import (
+    KAWASHIMA,
+    MODEL,
+    SITES,
+    assert_near_the_integral,
+    curve_of,
+    national,
+)
+from tests.hazard.test_merged_cells import only_the_philippine_slab
 from tests.notes import notes_of
 
 pytestmark = pytest.mark.xdist_group("nodes")
@@ -95,9 +102,7 @@ def test_a_trees_ground_classes_stay_steps(tmp_path):
 def test_the_edge_of_the_south_western_term_stays_a_step():
     places = cells(136.84, 34.9, vs30=400, z1pt4=300)
     beside = places[(places["lon"] - 136.9).abs() < 0.004][:30]
-    groups = {group for group, *_ in make_model.GROUPS} - {"PSE_CPHL"}
-    others = analysis.SourceOptions(without=sorted(groups))
-    options = {"imts": "PGA", "source_options": others}
+    options = {"imts": "PGA", "source_options": only_the_philippine_slab()}
     found, exact = run(places, **options), run(beside, **options, exact=True)
     assert_within_the_limits(found, exact)
     rows = exact.levels.query("poe == 0.06")
@@ -109,6 +114,15 @@ def test_nonlinear_ground_and_an_intensity_of_the_models_own():
     models = ["ZhaoEtAl2016Asc", "MorikawaFujiwara2013"]
     places, imts = cells(side=60, z1pt4=300), ["PGA", "JMA"]
     assert_within_the_limits(run(places, models, imts), run(places[::37], models, imts, exact=True))
+
+
+def test_an_epicentral_model_has_a_cusp_above_each_cell(tmp_path):
+    """These are 80 km deep, so that any other distance is smooth there."""
+    places = cells(138.98, 34.78, side=48, vs30=400)
+    options = {"source_options": only_the_philippine_slab()}
+    found = run(places, KAWASHIMA, "PGA", job_folder=tmp_path, **options)
+    assert_within_the_limits(found, run(places, KAWASHIMA, "PGA", exact=True, **options))
+    assert {139.0, 139.025, 139.05} <= set(pd.read_csv(tmp_path / "site_model.csv")["lon"])
 
 
 def test_nodes_that_are_too_sparse_are_found_out(monkeypatch):

@@ -34,6 +34,8 @@ JOBS = {
 }
 MODEL = Path(__file__).parents[2] / "demos/national_hazard/made_up_model"
 DESIGN = {"imts": "SA(0.3)", "at": (139.4, 35.72), "vs30": 300, "max_distance": 60, "design": True}
+#: Above deep background cells, with an epicentral distance
+DEEP = {"models": "KawashimaEtAl1984", "at": (139.06, 34.85), "vs30": 300, "max_distance": 100}
 
 
 def store(top):
@@ -41,6 +43,8 @@ def store(top):
 
     hazard(MODEL, job_folder=top / "design", run=False, **DESIGN)
     jobs.run(top / "design")
+    hazard(MODEL, imts="PGA", job_folder=top / "deep", run=False, **DEEP)
+    jobs.run(top / "deep")
     for mode, (models, imts, key) in JOBS.items():
         folder = top / mode
         folder.mkdir(parents=True)
@@ -60,6 +64,8 @@ def check(top):
     assert {"uniform", "scenario_84"} < set(designed.design["target_spectra"]["spectrum"])
     assert {"period_lacking", "near_fault_not_in_calculation"} < set(designed.notes["code"])
     assert oq_japan_gmpe.figures.design_report(designed, "ja")
+    deep = hazard(MODEL, imts="PGA", calculation=top / "deep/oqdata/calc_1.hdf5", **DEEP)
+    assert "deep_cells_merged" in set(deep.notes["code"]) and deep.levels["level"].notna().all()
     for mode, (_, imts, key) in JOBS.items():
         folder = top / mode
         if mode == "scenario":  # the loader still works

@@ -9,7 +9,12 @@ from oq_japan_gmpe.common.progress import Countdown
 from oq_japan_gmpe.engine.datastore import opened
 from oq_japan_gmpe.engine.running import Engine
 from oq_japan_gmpe.engine.stored_hazard import Rates, branch_rates, stored_ruptures
-from oq_japan_gmpe.engine.stored_job import job_differences, site_differences
+from oq_japan_gmpe.engine.stored_job import (
+    Epicentre,
+    job_differences,
+    site_differences,
+    stored_epicentres,
+)
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.hazard.job.classical import SOURCES_FILE, ClassicalJob
@@ -52,6 +57,12 @@ def site_count(calculation: AnyPath | int) -> int:
     """The number of sites of a finished calculation."""
     with opened(calculation) as store:
         return len(store["sitecol"].complete) if "sitecol" in store else 0
+
+
+def cells_of(calculation: AnyPath | int) -> set[Epicentre]:
+    """The positions of the background cells of a finished calculation."""
+    with opened(calculation) as store:
+        return stored_epicentres(store)
 
 
 def calculate(

@@ -28,8 +28,6 @@ _ROUGHEST = 0.25
 _POE, _HEAVIEST = 0.012, 4.0
 #: Ours, in km: an epicentral distance has a cusp, which gets the nodes of a point at this depth
 _EPICENTRE_DEPTH = 2.0
-#: Ours: a background cell is busy if it expects this many earthquakes
-_BUSY = 0.3
 
 
 class NearSources:
@@ -40,6 +38,9 @@ class NearSources:
         self._job, self._places, self._by_epicentre = job, places, by_epicentre
         self._middles = _Middles(squares_of(places, FINE[0])[1])
         parts = ((self._near_part(source), trt) for source, trt in job.trts.items())
+        #: The side of a square in the main job. An epicentral distance has a cusp above every
+        #: background cell, however deep, so it needs small squares for all the sources.
+        self.coarse_side = FINE[0] if by_epicentre else COARSE
         #: With their region types
         self.trts: Mapping[Source, str] = {part: trt for part, trt in parts if part}
 
@@ -54,22 +55,7 @@ class NearSources:
                 is_done = own <= _ROUGHEST
                 sides[left[is_done]], roughness[left[is_done]] = side, own[is_done]
                 left = left[~is_done]
-        return np.minimum(sides, self.coarse_sides(self._places)), roughness
-
-    def coarse_sides(self, places: pd.DataFrame) -> np.ndarray | int:
-        """
-        The side of each place's square in the main job. An epicentral distance has a cusp above
-        every background cell, however deep, so it needs small squares for all the sources.
-        """
-        if not self._by_epicentre:
-            return COARSE
-        numbers, positions = squares_of(places, FINE[0])
-        middles, sides = _Middles(positions), np.full(positions.shape[1], FINE[0])
-        for cells in (one.cells for one in self._job.trts if isinstance(one, Background)):
-            busy = cells[self._job.years * cells["rate"] >= _BUSY]
-            for point in geo.utils.spherical_to_cartesian(*busy[["lon", "lat"]].to_numpy().T):
-                sides[middles.around(point, _in_km(FINE[0]))] = FINE[1]
-        return sides[numbers]
+        return sides, roughness
 
     def _roughness(self, middles: "_Middles", km: float) -> np.ndarray:
         """

@@ -103,7 +103,7 @@ def plan_nodes(job: ClassicalJob) -> NodePlan | None:
     near = NearSources(job, places, any("repi" in x.gsim.REQUIRES_DISTANCES for x in in_job))
     sides, roughness = near.spacing()
     fine = stencil(places, sides)
-    coarse = stencil(fine.nodes, near.coarse_sides(fine.nodes))
+    coarse = stencil(fine.nodes, near.coarse_side)
     sampled = int(np.clip(len(coarse.nodes) // 20, _SAMPLED, _MOST_SAMPLED))
     if sites <= _FINE_JOB + len(coarse.nodes) + 2 * sampled + _FINE_NODE * len(fine.nodes):
         note("site_by_site_is_faster")

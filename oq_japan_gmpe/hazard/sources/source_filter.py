@@ -1,6 +1,6 @@
-"""Keeps what lies near the sites, and merges distant background cells to save the engine's time."""
+"""Keeps what lies near the sites, with its distant background cells merged."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,14 @@ from openquake.hazardlib import geo
 from scipy.spatial import KDTree
 
 from oq_japan_gmpe.common.checks import number
+from oq_japan_gmpe.engine.stored_job import Epicentre, epicentre_of
 from oq_japan_gmpe.errors import InputError
+from oq_japan_gmpe.hazard.sources.merged_cells import (
+    COARSE_FROM,
+    COARSE_MAG_STEP,
+    MERGED_SIDE,
+    merged,
+)
 from oq_japan_gmpe.hazard.sources.national_model import NationalModel
 from oq_japan_gmpe.hazard.sources.types import (
     Background,
@@ -23,15 +30,9 @@ from oq_japan_gmpe.hazard.sources.types import (
 )
 from oq_japan_gmpe.notes import Text, note
 
-#: The side of a background cell, in degrees and at most in km
-CELL, CELL_KM = 0.1, 11.1
-#: Ours: cells merge into a square whose side is at most this share of its distance from any site
-MERGED_SIDE = 0.3
-#: Ours: the step of magnitude in a cell that is more than this many km from every site
-COARSE_MAG_STEP, COARSE_FROM = 0.2, 30.0
-_MOST_CELLS_ACROSS = 8
-#: Ours: of more sites than this, the filter takes one in each square of this many degrees
-_MOST_SITES, _THINNED_TO = 200_000, 0.02
+#: Ours: of more sites than this, a search first tries one in each square of this many degrees,
+#: whose diagonal is less than this many km
+_MOST_SITES, _SQUARE, _DIAGONAL = 200_000, 0.02, 3.2
 
 #: Ours, in km: a fault that the files give no probability could change the hazard within this
 NEAR_FAULT = 50.0
@@ -68,10 +69,13 @@ class SourceFilter:
 
     def __init__(self, sites: pd.DataFrame, max_distance: MaximumDistance) -> None:
         self.max_distance = max_distance
+        self._sites = self._some = geo.Mesh(*sites[["lon", "lat"]].to_numpy(float).T)
         if len(sites) > _MOST_SITES:
-            sites = sites[~(sites[["lon", "lat"]] // _THINNED_TO).duplicated()]
-        self._sites = geo.Mesh(sites["lon"].to_numpy(float), sites["lat"].to_numpy(float))
-        self._tree = KDTree(self._sites.xyz)
+            self._some = self._among(~(sites[["lon", "lat"]] // _SQUARE).duplicated().to_numpy())
+        self._tree = KDTree(self._sites.xyz, balanced_tree=False)
+
+    def _among(self, rows: np.ndarray) -> Any:
+        return geo.Mesh(self._sites.lons[rows], self._sites.lats[rows])
 
     def to_points(self, lon: np.ndarray, lat: np.ndarray, depth: np.ndarray) -> np.ndarray:
         """The distance in km from each point to the nearest site."""
@@ -81,7 +85,12 @@ class SourceFilter:
         """The distance in km from a rupture's surface to the nearest site."""
         if shape.depth is not None:
             return self.to_points(*shape.parts[:, :3].T).min()
-        return shape.distances(self._sites).min()
+        distances = shape.distances(self._some)
+        if self._some is not self._sites:
+            closest = self._some.xyz[distances <= distances.min() + _DIAGONAL]
+            around = np.unique(np.concatenate(self._tree.query_ball_point(closest, _DIAGONAL)))
+            distances = shape.distances(self._among(around))
+        return distances.min()
 
     def reaches(self, shape: Shape, mag: float) -> bool:
         """Whether a rupture of this Mw is within the maximum distance of any site."""
@@ -95,14 +104,20 @@ class SourceFilter:
         """The distance in km from the middle of each background cell to the nearest site."""
         return self.to_points(*source.cells[["lon", "lat", "depth"]].to_numpy().T)
 
+    def with_merged_cells(self, source: Source, by_epicentre: bool) -> Source:
+        """A background with its distant cells merged, or any other source as it is."""
+        if not isinstance(source, Background):
+            return source
+        distances = hypocentral = self.to_cells(source)
+        if by_epicentre:
+            distances = self.to_cells(replace(source, cells=source.cells.assign(depth=0.0)))
+        return replace(source, cells=merged(source.cells, distances, hypocentral))
+
     def filtered(self, source: Source) -> Source | None:
         """The source without its parts that are too far away; None if all are."""
         if isinstance(source, Background):
-            distances = self.to_cells(source)
-            is_near = distances <= _reach(source, self.max_distance)
-            if not is_near.any():
-                return None
-            return replace(source, cells=_merged(source.cells[is_near], distances[is_near]))
+            is_near = self.to_cells(source) <= _reach(source, self.max_distance)
+            return replace(source, cells=source.cells[is_near]) if is_near.any() else None
         if isinstance(source, Recurring):
             near = [one for one in source.on_shapes if self.reaches(one.shape, one.mags.max())]
             return replace(source, on_shapes=near) if near else None
@@ -133,35 +148,35 @@ def out_of_reach(
 
 
 def filter_sources(
-    model: NationalModel, sites: pd.DataFrame, max_distance: MaximumDistance
+    model: NationalModel,
+    sites: pd.DataFrame,
+    max_distance: MaximumDistance,
+    by_epicentre: bool,
+    computed: Set[Epicentre] = frozenset(),
 ) -> SourceFilter:
-    """Remove from the model the sources that are too far from every site."""
+    """
+    Remove from the model the sources that are too far from every site, and merge distant cells.
+    ``by_epicentre`` is for a model whose distance has no depth, to which a deep cell can be near.
+    A calculation that has ``computed`` the cells as merged by their depth keeps them so.
+    """
     near = SourceFilter(sites, max_distance)
     parts = {source: near.filtered(source) for source in model.sources}
     far = Text("skip_far", distance=max_distance.words)
     model.leave_out({source: far for source, part in parts.items() if part is None})
-    model.sources = [part for part in parts.values() if part is not None]
-    if not model.sources:
+    if not (kept := [part for part in parts.values() if part is not None]):
         raise InputError(f"no source is within {max_distance.words} of any site")
+    model.sources = [near.with_merged_cells(one, by_epicentre) for one in kept]
+    if computed and computed != _epicentres(model.sources):
+        by_depth = [near.with_merged_cells(one, by_epicentre=False) for one in kept]
+        if computed == _epicentres(by_depth):
+            model.sources = by_depth
+            note("deep_cells_merged")
     note("max_distance", distance=max_distance.words)
     note("cells_merged", side=MERGED_SIDE, coarse_from=COARSE_FROM, step=COARSE_MAG_STEP)
     model.note_gaps(lambda shape: near.to_shape(shape) <= NEAR_FAULT)
     return near
 
 
-def _merged(cells: pd.DataFrame, distances: np.ndarray) -> pd.DataFrame:
-    """The cells merged into squares, each with their total rate and rate-weighted position."""
-    places = np.rint(cells[["lon", "lat"]].to_numpy() / CELL).astype(int)
-    across = np.ones(len(cells), int)
-    for size in 2 ** np.arange(1, int(np.log2(_MOST_CELLS_ACROSS)) + 1):
-        nearest = pd.Series(distances).groupby(list((places // size).T)).transform("min")
-        across[size * CELL_KM <= MERGED_SIDE * nearest] = size
-    squares = [across, *(places // across[:, np.newaxis]).T, cells["b"], cells["min_mag"]]
-    numbers = cells.groupby(squares, sort=False).ngroup()
-    weighted = ["lon", "lat", "depth"]
-    rates = cells["rate"].groupby(numbers).sum()
-    sums = cells[weighted].mul(cells["rate"], axis=0).groupby(numbers).sum()
-    busiest = cells.loc[cells["rate"].groupby(numbers).idxmax()].set_axis(rates.index)
-    is_far = pd.Series(distances > COARSE_FROM, cells.index).groupby(numbers).all()
-    step = np.where(is_far, COARSE_MAG_STEP, busiest["mag_step"])
-    return busiest.assign(**sums.div(rates, axis=0).round(4), rate=rates, mag_step=step)
+def _epicentres(sources: Iterable[Source]) -> set[Epicentre]:
+    cells = (one.cells for one in sources if isinstance(one, Background))
+    return {epicentre_of(*place) for own in cells for place in own[["lon", "lat"]].to_numpy()}

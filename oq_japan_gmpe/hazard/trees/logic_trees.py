@@ -118,6 +118,12 @@ class HazardTrees(NamedTuple):
         return [model for tree in (*self.trees, *self.conditional_trees) for model in tree.models]
 
     @property
+    def ignores_depth(self) -> bool:
+        """Whether a hazard curve of the user's own rests on a distance along the surface."""
+        models = (x for tree in self.trees if not self.is_derived(tree) for x in tree.models)
+        return any({"repi", "rjb"} & set(model.gsim.REQUIRES_DISTANCES) for model in models)
+
+    @property
     def with_spectra(self) -> list[LogicTree]:
         """For design: the horizontal trees that have a spectrum."""
         found = (tree for tree in self.trees if tree.label in self.verticals)

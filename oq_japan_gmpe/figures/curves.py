@@ -34,6 +34,8 @@ def _draw(
 ) -> None:
     branches = [name for name in models if not name.startswith(STATISTICS)]
     colours = style.model_colours(branches)
+    # A fractile often lies on a branch, which must then show beside it.
+    width = 4.0 if any(name.startswith("quantile-") for name in models) else 1.4
     for model, curve in rows.groupby("model", sort=False):
         look = {"color": "black", "linestyle": ":", "label": model}
         if model == "mean":
@@ -44,7 +46,8 @@ def _draw(
         elif model in colours and len(branches) > NAMED_BRANCHES:
             look = {"color": "0.7", "linewidth": 0.7, "label": Text("branches_label")}
         elif model in colours:
-            look = {"color": colours[model], "linewidth": 1.4, "label": model, "marker": marker}
+            look = {"color": colours[model], "linewidth": width, "label": model, "marker": marker}
+            look["zorder"] = 1.9  # below the statistics
         axes.plot(curve[x], curve[y].where(curve[y] > 0), markersize=3, **look)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from oq_japan_gmpe.figures.landmarks import HALO
 from oq_japan_gmpe.figures.scales import ColourScale
-from oq_japan_gmpe.sites.table import SiteTable
+from oq_japan_gmpe.sites.table import SiteTable, by_row
 
 #: Ours: so many of the highest places are named, in at most so many letters
 NAMED_PLACES, _LONGEST_NAME = 5, 32
@@ -35,21 +35,21 @@ def draw_dots(
 def name_highest(
     axes: Any, places: np.ndarray, values: np.ndarray, sites: pd.Index, table: SiteTable
 ) -> None:
-    """Number the highest of the ``table``'s ``sites`` on the map, and list their names below it."""
-    highest = np.argsort(-values, kind="stable")[: min(NAMED_PLACES, np.isfinite(values).sum())]
-    ranks = [1 + np.sum(values > values[site]) for site in highest]
+    """Number the ``table``'s highest rows on the map of its ``sites``, and list their names."""
+    dots = sites.get_indexer(table.site_numbers)
+    by_place = pd.Series(by_row(values, dots))
+    ranks = by_place.rank(method="min", ascending=False).dropna().nsmallest(NAMED_PLACES)
     look = {"fontsize": 8, "fontweight": "bold", "path_effects": HALO, "zorder": 8, "gid": "rank"}
     look |= {"textcoords": "offset points", "ha": "center", "va": "center"}
     line = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
-    for number, (site, rank) in enumerate(zip(highest, ranks, strict=True)):
+    for number, (row, rank) in enumerate(ranks.items()):
         # Each in its own direction, since the highest are often neighbours
         turn = 2 * np.pi * number / NAMED_PLACES
         offset = _LEADER * np.sin(turn), _LEADER * np.cos(turn)
-        axes.annotate(str(rank), places[:, site], offset, arrowprops=line, **look)
-    rows = [np.argmax(table.site_numbers == site) for site in sites[highest]]
-    names = table.names_at(np.array(rows, int))
+        axes.annotate(f"{rank:.0f}", places[:, dots[row]], offset, arrowprops=line, **look)
+    names = table.names_at(ranks.index.to_numpy())
     short = (x if len(x) <= _LONGEST_NAME else f"{x[: _LONGEST_NAME - 1]}…" for x in names)
-    lines = (f"{rank}. {name}" for rank, name in zip(ranks, short, strict=True))
+    lines = (f"{rank:.0f}. {name}" for rank, name in zip(ranks, short, strict=True))
     axes.set_xlabel(
         "\n".join(["The highest on this map:", *lines]),
         loc="left",

@@ -109,9 +109,8 @@ class Atlas:
 
     def _within_mesh(self, sites: pd.DataFrame) -> np.ndarray:
         x, y = np.meshgrid(self.lons, self.lats)
-        lon, lat = self.arrangement.lon, self.arrangement.lat
         in_tile = cells.in_tiles_of(cells.codes_at(x, y), sites["mesh_code"].to_numpy())
-        return in_tile & Box(lon.min(), lat.min(), lon.max(), lat.max()).holds(x, y)
+        return in_tile & _outer_edges(self.arrangement).holds(x, y)
 
     def values(self, fields: Sequence[Field], label: str, colours: str = "YlOrRd") -> Figure:
         """The fields on one scale, which is set by the values on land."""
@@ -323,6 +322,14 @@ def _area(outline: np.ndarray) -> Any:
     return shapely.MultiPoint(outline).convex_hull
 
 
+def _outer_edges(arrangement: SiteArrangement) -> Box:
+    """Those of all the cells, whose middles are the sites."""
+    lon, lat, lattice = arrangement.lon, arrangement.lat, arrangement.lattice
+    assert lattice is not None
+    x, y = lattice.width / 2, lattice.height / 2
+    return Box(lon.min() - x, lat.min() - y, lon.max() + x, lat.max() + y)
+
+
 def _view(arrangement: SiteArrangement, scene: MapAnnotation) -> Box:
     """The region; or a frame, not too narrow, of the sites and, but for a list, the rupture."""
     low = np.array([arrangement.lon.min(), arrangement.lat.min()])
@@ -330,7 +337,7 @@ def _view(arrangement: SiteArrangement, scene: MapAnnotation) -> Box:
     if scene.region and arrangement.has_cells and arrangement.lattice:
         # A region that cuts through cells would show a strip without data.
         cell = np.tile([arrangement.lattice.width, arrangement.lattice.height], 2)
-        edges = np.append(low, high) + cell * [-0.5, -0.5, 0.5, 0.5]
+        edges = np.array(_outer_edges(arrangement))
         return Box(*np.where(np.abs(edges - scene.region) < cell, edges, scene.region))
     if scene.region:
         return scene.region

@@ -92,9 +92,11 @@ class HazardTables:
         columns: dict[str, Any] = {name: by_row(values, numbers) for name, values in found.every}
         if self._is_large:
             columns = {heading: _rounded(values) for heading, values in columns.items()}
-        columns["rank"] = ranks_of(found, numbers).array
+        ranks = ranks_of(found, numbers)
+        columns["rank"] = ranks.array
         if not self.scene.region:
-            columns["ranked_by"] = found.ranked_by.heading
+            headings = pd.Series(found.ranked_by.heading, ranks.index)
+            columns["ranked_by"] = headings.mask(ranks.isna()).array
         table = self._ground().assign(**columns)
         return self._places.before(table, np.arange(len(table)), self._as_typed)
 

@@ -10,6 +10,7 @@ import pytest
 from matplotlib.colors import to_hex
 
 from oq_japan_gmpe import analysis, figures
+from oq_japan_gmpe.common.geography import Box
 from oq_japan_gmpe.figures import fonts, maps, scales, style
 from oq_japan_gmpe.maps.site_values import Field, MapAnnotation, SiteValues
 from tests import national
@@ -102,6 +103,16 @@ def test_the_mesh_in_jmas_colours_with_stations(tmp_path):
     assert value_at(figures.draw_site_model(sites)["vs30"], 139.014, 35.3427) == pytest.approx(
         205.1
     )
+
+
+def test_reclaimed_land_is_drawn_to_the_edge_of_its_outer_cells(tmp_path):
+    """The outlines have sea at the eastern side of these cells, off Izu."""
+    (path := tmp_path / national.TILE.replace("5339", "5239")).write_text(national.mesh_text(5239))
+    sites = analysis.site_model(path)
+    field = Field("M", "PGV", "cm/s", "larger", sites["vs30"].to_numpy())
+    scene = MapAnnotation("", region=Box(139, 52 / 1.5, 139.125, 34.75))
+    figure = figures.draw_shakemap(SiteValues(sites, [field], scene))["map_PGV"]
+    assert np.ma.filled(artist(figure.axes[0], "values").get_array(), 0)[:, -1].min() > 0
 
 
 def test_no_ratio_looks_like_no_data_or_the_sea():

@@ -68,6 +68,9 @@ def test_ties_blanks_and_the_independent_integral(tmp_path):
     np.testing.assert_allclose(found.summary[CHANCE], expected, rtol=0.02)
     assert tokyo > 1.1 * other and found.summary["rank"].fillna(0).tolist() == [1, 0, 3, 1]
     assert not notes_of(found, "ranked_by_vs30")
+    assert found.summary["ranked_by"].isna().tolist() == [False, True, False, False]
+    named = figures.draw_hazard(found)["probability_map_JMA"].axes[0].get_xlabel()
+    assert re.findall(r"^(\d)\. ", named, re.MULTILINE) == ["1", "1", "3"]
 
 
 def test_two_models_without_intensity_in_gal(shelters):

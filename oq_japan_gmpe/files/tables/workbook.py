@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oq_japan_gmpe.common.progress import track
 from oq_japan_gmpe.errors import InputError
 from oq_japan_gmpe.files.staging import AnyPath
 from oq_japan_gmpe.notes import note
@@ -60,7 +61,8 @@ def _fill(sheet: Any, table: pd.DataFrame) -> None:
         width = max(len(str(one).encode(errors="replace")) for one in texts)
         sheet.column_dimensions[get_column_letter(number)].width = np.clip(width + 2, 10, 60)
     sheet.append([cell(str(heading)) for heading in table.columns])
-    for row in table.itertuples(index=False, name=None):
+    rows = table.itertuples(index=False, name=None)
+    for row in track(rows, f"Writing the sheet {sheet.title}", len(table)):
         sheet.append(list(map(cell, row)))
 
 

@@ -270,7 +270,9 @@ def test_the_engines_workers_give_the_same_tables_to_a_script_without_a_guard(by
         "from oq_japan_gmpe.hazard.curves import contributions\n"
         "contributions._RUPTURES_IN_A_TASK = 1\n"
         "places = dict(at=[(139.69, 35.69), (139.4, 35.72)], vs30=450, years=50)\n"
-        f"found = analysis.hazard({str(MODEL)!r}, imts='PGA', design=True, **places)\n"
+        # The same models, since an epicentral one changes which background cells merge
+        "models = ['JSHISSpectra', 'ShinoKatayama1988(sigma_log10=0.9)']\n"
+        f"found = analysis.hazard({str(MODEL)!r}, models, design=True, **places)\n"
         "found.design['controlling_earthquakes'].to_pickle('found.pkl')\n"
         "found.design['target_spectra'].to_pickle('targets.pkl')\n"
     )

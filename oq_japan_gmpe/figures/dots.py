@@ -7,7 +7,7 @@ import pandas as pd
 
 from oq_japan_gmpe.figures.landmarks import HALO
 from oq_japan_gmpe.figures.scales import ColourScale
-from oq_japan_gmpe.sites.table import SiteTable, by_row
+from oq_japan_gmpe.sites.table import SiteTable, ranks_of
 
 #: Ours: so many of the highest places are named, in at most so many letters
 NAMED_PLACES, _LONGEST_NAME = 5, 32
@@ -37,8 +37,7 @@ def name_highest(
 ) -> None:
     """Number the ``table``'s highest rows on the map of its ``sites``, and list their names."""
     dots = sites.get_indexer(table.site_numbers)
-    by_place = pd.Series(by_row(values, dots))
-    ranks = by_place.rank(method="min", ascending=False).dropna().nsmallest(NAMED_PLACES)
+    ranks = ranks_of(values, dots).dropna().nsmallest(NAMED_PLACES)
     look = {"fontsize": 8, "fontweight": "bold", "path_effects": HALO, "zorder": 8, "gid": "rank"}
     look |= {"textcoords": "offset points", "ha": "center", "va": "center"}
     line = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
@@ -46,10 +45,10 @@ def name_highest(
         # Each in its own direction, since the highest are often neighbours
         turn = 2 * np.pi * number / NAMED_PLACES
         offset = _LEADER * np.sin(turn), _LEADER * np.cos(turn)
-        axes.annotate(f"{rank:.0f}", places[:, dots[row]], offset, arrowprops=line, **look)
+        axes.annotate(str(rank), places[:, dots[row]], offset, arrowprops=line, **look)
     names = table.names_at(ranks.index.to_numpy())
     short = (x if len(x) <= _LONGEST_NAME else f"{x[: _LONGEST_NAME - 1]}…" for x in names)
-    lines = (f"{rank:.0f}. {name}" for rank, name in zip(ranks, short, strict=True))
+    lines = (f"{rank}. {name}" for rank, name in zip(ranks, short, strict=True))
     axes.set_xlabel(
         "\n".join(["The highest on this map:", *lines]),
         loc="left",

@@ -6,7 +6,7 @@ import pandas as pd
 from oq_japan_gmpe.common.intensity import INTENSITY
 from oq_japan_gmpe.hazard.curves.hazard_curves import Curves
 from oq_japan_gmpe.hazard.design.findings import findings
-from oq_japan_gmpe.hazard.summary import HEADLINE_CLASS, ranks_of
+from oq_japan_gmpe.hazard.summary import HEADLINE_CLASS
 from oq_japan_gmpe.hazard.tables import (
     MAPPED_CLASSES,
     HazardTables,
@@ -18,7 +18,7 @@ from oq_japan_gmpe.hazard.tables import (
     summary_columns,
 )
 from oq_japan_gmpe.notes import Text
-from oq_japan_gmpe.sites.table import by_row
+from oq_japan_gmpe.sites.table import by_row, ranks_of
 
 #: Stands for a level above the curve, which leaves the highest of a spread unknown
 _ABOVE = 1e30
@@ -70,7 +70,7 @@ def headline(hazard: HazardTables, is_spread: bool = False) -> list[tuple[str, p
 def highest_places(hazard: HazardTables, count: int) -> pd.DataFrame:
     """The places of the highest rank, with what it is by and the first median of each scenario."""
     found, numbers = summary_columns(hazard), hazard._site_numbers
-    ranks = ranks_of(found, numbers).dropna().sort_values(kind="stable")[:count]
+    ranks = ranks_of(found.ranked_by.values, numbers).dropna().sort_values(kind="stable")[:count]
     places, rows = hazard._places, ranks.index.to_numpy()
     table = {
         "rank": ranks,

@@ -14,7 +14,7 @@ from oq_japan_gmpe.hazard.trees.logic_trees import LogicTree
 from oq_japan_gmpe.maps.site_values import Field
 from oq_japan_gmpe.notes import note, recorded
 from oq_japan_gmpe.ruptures.ground_motion import SITES_PER_PART
-from oq_japan_gmpe.sites.table import SiteTable, by_row
+from oq_japan_gmpe.sites.table import SiteTable, ranks_of
 
 #: The class whose probability the national maps headline
 HEADLINE_CLASS = "6-"
@@ -114,19 +114,13 @@ def summary_of(
     return Summary(first, levels, medians, every, first.get(HEADLINE_CLASS, by_level))
 
 
-def ranks_of(summary: Summary, site_numbers: np.ndarray) -> pd.Series:
-    """Each row's rank, from 1 for the highest. Equal rows share one, and an empty row has none."""
-    values = pd.Series(by_row(summary.ranked_by.values, site_numbers))
-    return values.rank(method="min", ascending=False).astype("Int64")
-
-
 def note_ranking(summary: Summary, places: SiteTable) -> None:
     """Say what the rank is by, and whether its order rests on a Vs30 that was not measured."""
     if len(places.sites) < 2:
         return
     note("ranked_by", column=summary.ranked_by.heading)
-    ranks = ranks_of(summary, places.site_numbers).astype(float).set_axis(places.values.index)
-    ranks, vs30 = ranks.dropna(), places.values["vs30"]
+    ranks = ranks_of(summary.ranked_by.values, places.site_numbers).astype(float)
+    ranks, vs30 = ranks.set_axis(places.values.index).dropna(), places.values["vs30"]
     from_mesh, as_given = (sum(x.rows or 0 for x in recorded(code)) for code in _FILLED)
     if as_given and vs30[ranks.index].nunique() > 1:
         note("ranked_on_given_vs30", some=as_given)

@@ -16,13 +16,13 @@ from oq_japan_gmpe.hazard.design.request import DesignRequest
 from oq_japan_gmpe.hazard.design.tables import tables_in_gal
 from oq_japan_gmpe.hazard.sources.national_model import WEIGHTS_FILE
 from oq_japan_gmpe.hazard.sources.types import Source
-from oq_japan_gmpe.hazard.summary import HEADLINE_CLASS, Summary, ranks_of, summary_of
+from oq_japan_gmpe.hazard.summary import HEADLINE_CLASS, Summary, summary_of
 from oq_japan_gmpe.jobs.job_folder import JobFolder
 from oq_japan_gmpe.maps.gal import fields_in_gal
 from oq_japan_gmpe.maps.site_values import Field, MapAnnotation, SiteValues
 from oq_japan_gmpe.notes import Text
 from oq_japan_gmpe.notes.account import Account
-from oq_japan_gmpe.sites.table import SiteTable, by_row
+from oq_japan_gmpe.sites.table import SiteTable, by_row, ranks_of
 
 #: The classes of which the national maps give the probability
 MAPPED_CLASSES = ("5-", "5+", "6-", "6+")
@@ -92,7 +92,7 @@ class HazardTables:
         columns: dict[str, Any] = {name: by_row(values, numbers) for name, values in found.every}
         if self._is_large:
             columns = {heading: _rounded(values) for heading, values in columns.items()}
-        ranks = ranks_of(found, numbers)
+        ranks = ranks_of(found.ranked_by.values, numbers)
         columns["rank"] = ranks.array
         if not self.scene.region:
             headings = pd.Series(found.ranked_by.heading, ranks.index)

@@ -154,3 +154,9 @@ def by_row(values: np.ndarray, site_numbers: np.ndarray) -> np.ndarray:
     found = values[site_numbers].astype(float)
     found[site_numbers < 0] = np.nan
     return found
+
+
+def ranks_of(values: np.ndarray, site_numbers: np.ndarray) -> pd.Series:
+    """Each row's rank, from 1 for the highest. Equal rows share one, and an empty row has none."""
+    rows = pd.Series(by_row(values, site_numbers))
+    return rows.rank(method="min", ascending=False).astype("Int64")
